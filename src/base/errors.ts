@@ -1,0 +1,96 @@
+/** What went wrong, as a word a program can test. `docs/errors.md` gives the fix for each. */
+export type ErrorCode =
+  | "aborted"
+  | "ambiguous-bean"
+  | "bean-cycle"
+  | "bean-failed"
+  | "bean-not-created"
+  | "checkpoint-failed"
+  | "circular-placeholder"
+  | "config-not-found"
+  | "config-unreadable"
+  | "context-closed"
+  | "duplicate-bean"
+  | "duplicate-key"
+  | "inactive-config-access"
+  | "invalid-argument"
+  | "invalid-config-location"
+  | "invalid-config-property"
+  | "invalid-manifest"
+  | "invalid-profile"
+  | "invalid-profile-expression"
+  | "invalid-settings"
+  | "invalid-source"
+  | "limit-exceeded"
+  | "listen-failed"
+  | "missing-bean"
+  | "missing-key"
+  | "missing-message"
+  | "port-in-use"
+  | "scope-mismatch"
+  | "startup-failed"
+  | "startup-timeout"
+  | "syntax"
+  | "unresolved-placeholder";
+
+/**
+ * An error of Vernal's own: the message says what failed and where, and `action` says what to do.
+ *
+ * @example
+ * ```ts
+ * import { run, VernalError } from "vernal";
+ *
+ * await using context = await run({ defaults: { url: "${missing}" } });
+ * try {
+ *   context.environment.get("url");
+ * } catch (error) {
+ *   if (error instanceof VernalError) console.log(error.code, error.action);
+ * }
+ * ```
+ */
+export class VernalError extends Error {
+  override name = "VernalError";
+  /** The kind of failure. */
+  readonly code: ErrorCode;
+  /** What to do about it. */
+  readonly action: string;
+
+  /** Makes an error that a failure report prints as its Description and Action. */
+  constructor(code: ErrorCode, message: string, options: { action: string; cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+    this.action = options.action;
+  }
+}
+
+/** Throws a {@linkcode VernalError}. */
+export function fail(code: ErrorCode, message: string, action: string): never {
+  throw new VernalError(code, message, { action });
+}
+
+/** Tests by shape, because a starter may have its own copy of this class. */
+export function isVernalError(error: unknown): error is VernalError {
+  return error instanceof Error && "code" in error && "action" in error;
+}
+
+/** The message of anything that can be thrown. */
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof Error) return thrown.message;
+  try {
+    return String((thrown as Error | undefined)?.message ?? thrown);
+  } catch {
+    return "a value that cannot be printed";
+  }
+}
+
+/** What was thrown, then its cause, then the cause of that. */
+export function causesOf(thrown: unknown): unknown[] {
+  const chain = new Set([thrown]);
+  for (const error of chain) if (error instanceof Error && error.cause !== undefined) chain.add(error.cause);
+  return [...chain];
+}
+
+/** Puts a user's text in quotes, with line breaks and quotes escaped. */
+export function quote(text: string): string {
+  return JSON.stringify(text);
+}

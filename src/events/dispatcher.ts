@@ -1,0 +1,47 @@
+import type { Awaitable } from "../base/async.ts";
+import { byOrder, type Ordered } from "../base/source.ts";
+
+/** Anything with a `type` can be published. */
+export interface AnyEvent {
+  /** What listeners subscribe to. */
+  readonly type: string;
+}
+
+export interface Subscription extends Ordered {
+  /** An event's type, or `*` for all of them. */
+  readonly type: string;
+  handle(event: AnyEvent): unknown;
+}
+
+/** Makes one call to a listener: to time it, say, or to keep its failure from the next one. */
+export type Invoke = (call: () => unknown) => unknown;
+
+/** Hands events to listeners, one at a time, each awaited. */
+export class Dispatcher {
+  #subscriptions: Subscription[] = [];
+  #held: AnyEvent[] | undefined = [];
+
+  /** Returns what ends the subscription. */
+  subscribe(subscription: Subscription): () => void {
+    this.#subscriptions.push(subscription);
+    return () => this.#subscriptions = this.#subscriptions.filter((other) => other !== subscription);
+  }
+
+  /** Delivers an event now. */
+  async dispatch(event: AnyEvent, invoke: Invoke = (call) => call()): Promise<void> {
+    const matching = this.#subscriptions.filter(({ type }) => type === event.type || type === "*");
+    for (const subscription of matching.sort(byOrder)) await invoke(() => subscription.handle(event));
+  }
+
+  /** Delivers an event, or keeps it if the beans that may listen to it do not all exist yet. */
+  publish(event: AnyEvent): Awaitable<unknown> {
+    return this.#held?.push(event) ?? this.dispatch(event);
+  }
+
+  /** Delivers the events that were kept, and keeps no more. */
+  async replay(invoke: Invoke): Promise<void> {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    for (const event of held) await this.dispatch(event, invoke);
+  }
+}

@@ -1,0 +1,55 @@
+// The parts of each runtime's globals that Vernal uses, typed here so that no runtime's type package is needed.
+
+export interface DenoGlobal {
+  args: string[];
+  pid: number;
+  env: { toObject(): Record<string, string>; get(name: string): string | undefined };
+  permissions: { querySync(descriptor: { name: string; variable?: string; path?: string }): { state: string } };
+  stdout: { isTerminal(): boolean };
+  build: { os: string };
+  cwd(): string;
+  exit(code: number): never;
+  addSignalListener(signal: string, listener: () => void): void;
+  removeSignalListener(signal: string, listener: () => void): void;
+  readFileSync(path: string): Uint8Array;
+  readDirSync(path: string): Iterable<{ name: string; isDirectory: boolean; isSymlink: boolean }>;
+  statSync(path: string): { isDirectory: boolean; size: number };
+  serve(
+    options: { port: number; hostname?: string; signal: AbortSignal; onListen(): void },
+    handler: (request: Request, info: { completed: Promise<void> }) => unknown,
+  ): { addr: { port: number }; shutdown(): Promise<void>; unref(): void };
+}
+
+export interface BunGlobal {
+  enableANSIColors: boolean;
+  serve(options: object): { port: number; stop(force?: boolean): Promise<void> };
+}
+
+interface Globals {
+  Deno?: DenoGlobal;
+  Bun?: BunGlobal;
+  WebSocketPair?: unknown;
+  /** Never read this on Deno: the first touch loads its Node layer, which takes tens of milliseconds. */
+  process: NodeJS.Process;
+  Buffer: { byteLength(text: string): number; from(text: string): Uint8Array };
+  addEventListener(type: string, listener: (event: Event) => void): void;
+  removeEventListener(type: string, listener: (event: Event) => void): void;
+}
+
+export const globals: Globals = globalThis as unknown as Globals;
+
+/** The JavaScript runtime that the application runs on. */
+export type Runtime = "deno" | "bun" | "node" | "workerd" | "other";
+
+/** `process` may exist on any of them, so it is asked last. */
+export function detectRuntime(): Runtime {
+  if (globals.Deno) return "deno";
+  if (globals.Bun) return "bun";
+  if (globals.WebSocketPair) return "workerd";
+  return globals.process?.versions?.node ? "node" : "other";
+}
+
+/** Whether Deno grants a permission. Asking this way never prompts. */
+export function isGranted(descriptor: { name: string; variable?: string; path?: string }): boolean {
+  return !globals.Deno || globals.Deno.permissions.querySync(descriptor).state === "granted";
+}

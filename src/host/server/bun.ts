@@ -1,0 +1,15 @@
+import { globals } from "../globals.ts";
+import { type Address, atDeadline, type Fetch, type Server } from "./server.ts";
+
+export function serveOnBun(fetch: Fetch, address: Address): Server {
+  // Bun would end a request that is quiet for ten seconds, share a port in use, and show errors to clients.
+  const server = globals.Bun!.serve({ ...address, fetch, idleTimeout: 0, reusePort: false, development: false });
+  return {
+    port: server.port,
+    async close(deadline) {
+      atDeadline(deadline, () => server.stop(true));
+      await server.stop();
+      server.stop(true); // Connections that never sent a request.
+    },
+  };
+}
