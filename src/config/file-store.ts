@@ -1,0 +1,95 @@
+import { fail, quote } from "../base/errors.ts";
+import { extension, extensionsOf, type Source } from "../base/source.ts";
+import { exceeded, MAX_NESTING } from "../environment/limits.ts";
+import { findAll } from "../environment/lookup.ts";
+import { type ConfigEntry, type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
+import type { Step } from "../startup/timeline.ts";
+import { Disk } from "./disk.ts";
+import { dotenvFiles } from "./dotenv-files.ts";
+import type { Format } from "./formats/format.ts";
+import { readJson } from "./formats/json.ts";
+import { readProperties } from "./formats/properties.ts";
+import { checkKeySpelling, cleanText } from "./formats/text.ts";
+import { readYaml } from "./formats/yaml.ts";
+import { foldersAt, invalidLocation } from "./locations.ts";
+import { type ConfigStore, normalise, type OpenStore, type StoreInput } from "./store.ts";
+
+/**
+ * Reads configuration from the machine at start: files, `.env`, config trees and `env:` imports. An application that
+ * is not built from a manifest has it already. One that is gets them on top of the embedded files.
+ *
+ * @example
+ * ```ts
+ * import { externalConfig } from "vernal";
+ *
+ * export const external = externalConfig();
+ * ```
+ */
+export function externalConfig(): Source[] {
+  return [extension<OpenStore>("configStore", openFileStore), dotenvFiles()];
+}
+
+export function openFileStore(input: StoreInput): ConfigStore {
+  const disk = Disk.open(input);
+  const custom = extensionsOf<Format>(input.sources, "configFormat");
+  const formats: Format[] = [
+    ...custom,
+    { extensions: ["json"], read: readJson },
+    { extensions: ["yaml", "yml"], read: readYaml },
+    { extensions: ["properties"], read: readProperties },
+  ];
+  const parse = async (text: string, path: string, extension: string, step: Step) => {
+    const format = formats.find(({ extensions }) => extensions.includes(extension)) ??
+      invalidLocation(path, "its hint", "has no known extension");
+    const documents = (await format.read(text, path, step)).filter((entries) => entries.length);
+    for (const entries of documents) for (const [key, , line] of entries) checkKeySpelling(key, path, line);
+    return documents;
+  };
+  return {
+    // A format that replaces a built-in one keeps its rank.
+    extensions: [...new Set(formats.flatMap(({ extensions }) => extensions).reverse())].reverse(),
+    list: (folder, wanted) => disk?.list(folder, wanted),
+    read(path, extension, step) {
+      const text = disk!.text(path) ??
+        fail("config-unreadable", `${quote(path)} is a broken link`, "Repair or remove it.");
+      return parse(text, path, extension, step);
+    },
+    async mount(location, sources, step) {
+      if (!location.startsWith("env:")) return disk && readTrees(disk, location);
+      const [, name, hint = "properties"] = /^env:(.*?)(?:\[\.(\w+)])?$/s.exec(location)!;
+      const text = findAll(sources.filter((source) => source["~layer"].variables), name)[0]?.value;
+      if (text === undefined) return undefined;
+      const documents = await parse(cleanText(text), `env:${name}`, hint.toLowerCase(), step);
+      return documents.map((entries) => sourceOfEntries(`env:${name}`, entries));
+    },
+    banner: (path) => disk?.has(path) ? disk.text(path) : undefined,
+    isInstalled: (name) => !!disk && isInstalled(disk, name),
+  };
+}
+
+/** A config tree's keys are its files' paths, and its values their contents. All count as secrets. */
+function readTrees(disk: Disk, location: string): PropertySource[] | undefined {
+  const path = normalise(location.slice("configtree:".length));
+  if (!/^([^*]*\/|([^*]*\/)?\*\/|)$/.test(path)) invalidLocation(location, "a config tree", "must end in / or */");
+  const roots = foldersAt(path, (folder) => disk.list(folder));
+  const entriesIn = (root: string, below: string, depth: number): ConfigEntry[] => {
+    if (depth > MAX_NESTING) exceeded(location, "nesting", MAX_NESTING);
+    return (disk.list(root + below) ?? []).filter((name) => !name.startsWith("..")).flatMap((name) => {
+      if (name.endsWith("/")) return entriesIn(root, below + name, depth + 1);
+      const bytes = disk.bytes(root + below + name);
+      // Not decoded strictly: a key store may be mounted beside the passwords, and must not stop the start.
+      const encoding = bytes?.[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8";
+      const text = new TextDecoder(encoding).decode(bytes).replace(/^([^\n]*?)\r?\n$/, "$1");
+      return bytes ? [[(below + name).replaceAll("/", "."), text] as const] : [];
+    });
+  };
+  const sources = roots.map((root) =>
+    sourceOfEntries(`configtree:${root}`, entriesIn(root, "", 0), { secret: true, label: `configtree:${root}` })
+  );
+  return sources.length ? sources : undefined;
+}
+
+function isInstalled(disk: Disk, name: string): boolean {
+  const parts = normalise(disk.files.absolute("")).split("/");
+  return parts.some((_, index) => disk.has(`${parts.slice(0, index + 1).join("/")}/node_modules/${name}/package.json`));
+}

@@ -1,0 +1,105 @@
+/**
+ * Makes `@std/yaml` and `@std/dotenv` the parsers. They are on JSR only, so you import them and pass them in.
+ *
+ * @module
+ */
+import { messageOf } from "../base/errors.ts";
+import { extension, type Source } from "../base/source.ts";
+import { exceeded, MAX_NESTING } from "../environment/limits.ts";
+import { dotenvReader } from "./dotenv-files.ts";
+import type { Format } from "./formats/format.ts";
+import { malformed, reasonOf } from "./formats/text.ts";
+import { flattenTree, type Member, type TreeNode } from "./formats/tree.ts";
+import { checkYamlText, isYamlNull, YAML_ACTION } from "./formats/yaml-rules.ts";
+
+/** A noncharacter, which Unicode sets aside for marking text inside a program. */
+const MARK = "\ufdd0";
+
+/**
+ * Reads YAML files with `parseAll` from `@std/yaml`. The values are those of the default parser; origins have no lines.
+ *
+ * @example
+ * ```ts
+ * import { stdYaml } from "vernal/std";
+ * declare const parseAll: (text: string) => unknown[]; // import { parseAll } from "@std/yaml";
+ *
+ * export const yaml = () => stdYaml(parseAll);
+ * ```
+ */
+export function stdYaml(parseAll: (text: string, options: { schema: "failsafe" }) => unknown): Source {
+  return extension<Format>("configFormat", {
+    extensions: ["yaml", "yml"],
+    read(text, path) {
+      checkYamlText(text, path);
+      let documents: unknown[];
+      try {
+        // Only the failsafe schema keeps `1.10` and `0123` as typed.
+        documents = parseAll(disguise(text), { schema: "failsafe" }) as unknown[];
+      } catch (error) {
+        if (error instanceof RangeError) exceeded(path, "nesting", MAX_NESTING);
+        const message = messageOf(error);
+        const code = /^[^\n]*duplicated/.test(message) ? "duplicate-key" : "syntax";
+        malformed(path, Number(/at line (\d+)/.exec(message)?.[1]), reasonOf(message), YAML_ACTION, code);
+      }
+      return documents.map((document) => flattenTree(treeOf(document, path), path));
+    },
+  });
+}
+
+/**
+ * The failsafe schema reads `null` and `"null"` alike and knows no `!!int`. So a quoted null is marked, and a tag is
+ * dressed as an anchor. Both are undone in the values, in case they were inside one.
+ */
+function disguise(text: string): string {
+  return text.replace(/(["']|!!str +)(?=~|null|Null|NULL|<<)/g, `$1${MARK}`)
+    .replace(/!!(int|float|bool|null|timestamp)(?=\s)/g, `&${MARK}$1`);
+}
+
+function reveal(text: string): string {
+  return text.replaceAll(`&${MARK}`, "!!").replaceAll(MARK, "");
+}
+
+/** Keeps the sharing that aliases made, so that `flattenTree` can hold it to the limits. */
+function treeOf(document: unknown, path: string): TreeNode {
+  const nodes = new Map<object, TreeNode>();
+  const convert = (value: unknown, depth: number): TreeNode => {
+    if (typeof value !== "object" || !value) return !value || isYamlNull(`${value}`) ? "" : reveal(`${value}`);
+    if (nodes.has(value)) return nodes.get(value);
+    if (depth > MAX_NESTING) exceeded(path, "nesting", MAX_NESTING);
+    const node = { isList: Array.isArray(value), members: [] as Member[] };
+    nodes.set(value, node);
+    for (const [key, item] of Object.entries(value)) {
+      node.members.push({
+        key: node.isList ? undefined : reveal(key),
+        isMerge: key === "<<",
+        value: convert(item, depth + 1),
+      });
+    }
+    return node;
+  };
+  return convert(document, 0);
+}
+
+/**
+ * Decodes the values in `.env` files with `parse` from `@std/dotenv`. Vernal still finds where each one starts and
+ * ends, since `parse` skips a malformed line in silence.
+ *
+ * @example
+ * ```ts
+ * import { stdDotenv } from "vernal/std";
+ * declare const parse: (text: string) => Record<string, string>; // import { parse } from "@std/dotenv";
+ *
+ * export const dotenv = () => stdDotenv(parse);
+ * ```
+ */
+export function stdDotenv(parse: (text: string) => Record<string, string>): Source {
+  // `parse` would expand `$` through Deno.env, cut at `#` and trim line breaks, so it sees these percent-encoded.
+  const hide = (char: string) => `%${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const reader = dotenvReader((body, quote) => {
+    const hidden = body.replace(quote === '"' ? /[%$#\n\u2028\u2029]/g : /[%$#'\n\u2028\u2029]/g, hide);
+    const around = quote === "`" ? "'" : quote;
+    return parse(`VALUE=${around}${hidden}${around}`).VALUE
+      .replace(/%(\w{4})/g, (_, code) => String.fromCharCode(parseInt(code, 16)));
+  });
+  return extension("dotenv", reader, { order: 0 });
+}

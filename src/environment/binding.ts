@@ -1,0 +1,124 @@
+import type { BaseIssue, GenericSchema } from "valibot";
+import { fail, quote, VernalError } from "../base/errors.ts";
+import { MASK } from "../base/secrets.ts";
+import type { Shape } from "./conversion.ts";
+import { describe, Gatherer, type Place, standIn } from "./gather.ts";
+import { cursorsAt } from "./lookup.ts";
+import { dashed, joinKey, relaxed, splitKey } from "./names.ts";
+import { placeOf, type PropertySource } from "./property-source.ts";
+
+export const STRING: Shape = { type: "string" };
+export const BOOLEAN: Shape = { type: "boolean" };
+export const MILLISECONDS: Shape = { type: "milliseconds" };
+export const STRINGS: Shape = { type: "array", item: STRING };
+
+export interface Gathered {
+  readonly value: unknown;
+  readonly places: Place[];
+}
+
+/** Collects the input for `shape` under `prefix`. Keys are sought `among` some sources; placeholders see them all. */
+export function gather(
+  sources: readonly PropertySource[],
+  prefix: string,
+  shape: Shape,
+  among: readonly PropertySource[] = sources,
+): Gathered {
+  const parts = splitKey(prefix).map((part) => part[0] === "[" ? part : dashed(part));
+  const gatherer = new Gatherer(sources, (option, value) => !validate(option, value)?.issues);
+  const value = gatherer.gather(shape, { path: [], name: parts.reduce(joinKey, ""), cursors: cursorsAt(among, parts) });
+  return { value, places: gatherer.places };
+}
+
+/** What was gathered, if all of it converted. */
+export function checked<T>({ value, places }: Gathered): T | undefined {
+  const bad = places.filter(({ problem }) => problem);
+  if (!bad.length) return value as T | undefined;
+  const { cause } = bad[0].problem!;
+  if (cause && bad.every(({ problem }) => problem!.cause)) {
+    throw new VernalError(cause.code, bad.map(({ problem }) => problem!.text).join("\n"), { action: cause.action });
+  }
+  invalidSettings(bad.map(({ name, problem }) => `Cannot bind ${quote(name)}: ${problem!.text}`));
+}
+
+/** Reads one of Vernal's own keys, which need no validation beyond their shape. */
+export function read<T>(sources: readonly PropertySource[], prefix: string, shape: Shape): T | undefined {
+  return checked(gather(sources, prefix, shape));
+}
+
+/** Gathers, then validates, and reports every problem at once. */
+export function bind(sources: readonly PropertySource[], prefix: string, schema: GenericSchema): unknown {
+  const { value, places } = gather(sources, prefix, schema);
+  const result = validate(schema, value ?? standIn(schema));
+  if (!result) {
+    invalidSettings([`Cannot bind ${quote(prefix)}: its schema threw, or is asynchronous`]);
+  }
+  if (result.issues) {
+    const byPath = new Map(places.map((place) => [place.path.join("\0"), place]));
+    for (const issue of result.issues) explain(issue, byPath, places, prefix);
+  }
+  return checked({ value: result.value, places });
+}
+
+export function invalidSettings(lines: string[]): never {
+  fail(
+    "invalid-settings",
+    lines.join("\n"),
+    "Correct each value where it is set, or override it from a higher source.",
+  );
+}
+
+/** `undefined` if the schema gave no verdict. What a transform throws may quote a secret, so it is not passed on. */
+function validate(shape: Shape, input: unknown): { value?: unknown; issues?: BaseIssue<unknown>[] } | undefined {
+  try {
+    const result = (shape as GenericSchema)["~standard"].validate(input);
+    return "then" in result ? undefined : result as { value?: unknown; issues?: BaseIssue<unknown>[] };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Files one of valibot's issues under the place that it is about. */
+function explain(issue: BaseIssue<unknown>, byPath: Map<string, Place>, places: Place[], prefix: string): void {
+  const path = issue.path?.map(({ key }) => key) ?? [];
+  let place = byPath.get(path.join("\0"));
+  if (!place) {
+    places.push(
+      place = { path, name: path.reduce<string>((name, key) => joinKey(name, dashed(`${key}`)), prefix), cursors: [] },
+    );
+  }
+  if (place.problem) return;
+  if (place.found) {
+    const [shown, origin] = describe(place);
+    const message = shown === MASK ? issue.message.replaceAll(issue.received, MASK) : issue.message;
+    const safe = shown === MASK && place.found.text ? message.replaceAll(place.found.text, MASK) : message;
+    place.problem = { text: `${shown} is not valid: ${safe} (${origin})` };
+  } else if (issue.input === undefined) {
+    place.problem = { text: `it is not set${nearMiss(place, byPath)}` };
+  } else {
+    const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
+    place.problem = { text: issue.message + (set ? ` (${placeOf(set)})` : "") };
+  }
+}
+
+/** Suggests a key beside a missing one that is a slip of the fingers away from it, and that nothing else has used. */
+function nearMiss({ path }: Place, byPath: Map<string, Place>): string {
+  const wanted = relaxed(`${path.at(-1)}`, 1);
+  const used = new Set([...byPath.values()].map(({ found }) => found?.used[0]));
+  for (const { branch } of byPath.get(path.slice(0, -1).join("\0"))?.cursors ?? []) {
+    const near = branch?.properties.find((property) =>
+      !used.has(property) &&
+      isNear(wanted, relaxed(property.parts.slice(branch.depth).join(""), 1), wanted.length < 5 ? 1 : 2)
+    );
+    if (near) return `; is ${quote(near.key)} a misspelling of it? (${placeOf(near)})`;
+  }
+  return "";
+}
+
+/** Whether at most `edits` insertions, deletions, changes or swaps turn one word into the other. */
+function isNear(a: string, b: string, edits: number): boolean {
+  if (a === b || edits < 0) return edits >= 0;
+  if (a[0] === b[0]) return isNear(a.slice(1), b.slice(1), edits);
+  const skips = [[1, 0], [0, 1], [1, 1], ...(a[0] === b[1] && a[1] === b[0] ? [[2, 2]] : [])];
+  return skips.some(([fromA, fromB]) => isNear(a.slice(fromA), b.slice(fromB), edits - 1));
+}

@@ -1,0 +1,27 @@
+import { fail } from "../base/errors.ts";
+import { findAll } from "./lookup.ts";
+import { entriesOf, placeOf, type PropertySource, sourceOfEntries } from "./property-source.ts";
+
+/** The keys of the JSON object in `vernal.application.json`, taken from the highest source that has one. */
+export function inlineJsonSource(sources: readonly PropertySource[]): PropertySource | undefined {
+  const property = findAll(sources, "vernal.application.json").find(({ value }) => value);
+  if (!property) return undefined;
+  const place = placeOf(property);
+  return sourceOfEntries("inline JSON", entriesOf(parseJsonObject(property.value, place), place), {
+    label: `${place}, key `,
+  });
+}
+
+/** Numbers keep the digits that were typed, where the runtime can tell them. Errors do not quote the text. */
+export function parseJsonObject(text: string, place: string): Record<string, unknown> {
+  try {
+    const keepDigits = (_key: string, value: unknown, context?: { source: string }) =>
+      typeof value === "number" ? context?.source ?? value : value;
+    if (text.trimStart()[0] === "{") return JSON.parse(text, keepDigits);
+  } catch { /* Reported below. */ }
+  fail(
+    "syntax",
+    `Cannot read ${place}: it is not a JSON object`,
+    'Write it as {"key":"value"}, and check the quoting.',
+  );
+}

@@ -1,0 +1,132 @@
+import type { Variables } from "../host/host.ts";
+import { exceeded, MAX_NESTING } from "./limits.ts";
+import { joinKey, splitKey, splitVariable, variableName } from "./names.ts";
+
+/** A key, its text and the line that it is on. `true` is an option that was given no value. */
+export type ConfigEntry = readonly [key: string, value: string | true, line?: number];
+
+/** One layer of configuration: the arguments, the variables, one document of a file. */
+export interface PropertySource {
+  /** What it is called in `environment.sources` and in origins. */
+  readonly name: string;
+  /** @internal */
+  readonly "~layer": Layer;
+}
+
+export interface Layer extends LayerOptions {
+  readonly name: string;
+  readonly properties: ReadonlyMap<string, Property>;
+  readonly root: Branch;
+}
+
+export interface LayerOptions {
+  /** Whether keys are named as variables are. */
+  readonly variables?: boolean;
+  /** Whether every value is to be masked. */
+  readonly secret?: boolean;
+  /** What an origin puts before a key, where there is no file and line to give. */
+  readonly label?: string;
+  /** Answers for keys that cannot be listed. */
+  lookUp?(key: string): ConfigEntry | undefined;
+}
+
+export interface Property {
+  readonly key: string;
+  readonly parts: readonly string[];
+  readonly value: string;
+  readonly isFlag: boolean;
+  readonly line: number | undefined;
+  readonly layer: Layer;
+}
+
+/** The properties whose first `depth` parts agree. Its children are worked out when first asked for. */
+export interface Branch {
+  readonly depth: number;
+  readonly properties: Property[];
+  relaxed?: Map<string, Branch>;
+  exact?: Map<string, Branch>;
+}
+
+/** How {@linkcode propertySource} treats its values. */
+export interface PropertySourceOptions {
+  /** Keys are named as variables are: `DB_URL` stands for `db.url`. */
+  readonly variables?: boolean;
+  /** Every value is masked in errors and listings. */
+  readonly secret?: boolean;
+}
+
+/**
+ * Makes a layer of configuration from an object, which may be nested.
+ *
+ * @example
+ * ```ts
+ * import { environmentPostProcessor, propertySource, run } from "vernal";
+ *
+ * const vault = environmentPostProcessor((environment) => {
+ *   environment.sources.unshift(propertySource("vault", { db: { password: "hunter2" } }, { secret: true }));
+ * });
+ * await using context = await run({ sources: [vault] });
+ * ```
+ */
+export function propertySource(
+  name: string,
+  values: Readonly<Record<string, unknown>>,
+  options?: PropertySourceOptions,
+): PropertySource {
+  return sourceOfEntries(name, entriesOf(values, name), options);
+}
+
+/** Of two entries with one key, the later wins. */
+export function sourceOfEntries(name: string, entries: readonly ConfigEntry[], options?: LayerOptions): PropertySource {
+  const properties = new Map<string, Property>();
+  const layer = { ...options, name, properties, root: { depth: 0, properties: [] as Property[] } };
+  for (const entry of entries) properties.set(entry[0], propertyOf(entry, layer));
+  layer.root.properties = [...properties.values()];
+  return { name, "~layer": layer };
+}
+
+export function propertyOf(entry: ConfigEntry, layer: Layer): Property {
+  const { 0: key, 1: value, 2: line } = entry;
+  const parts = layer.variables ? splitVariable(key) : splitKey(key);
+  return { key, parts, value: value === true ? "" : value, isFlag: value === true, line, layer };
+}
+
+export function variablesSource(variables: Variables): PropertySource {
+  const options = { variables: true, label: "variable " };
+  if (typeof variables !== "function") return sourceOfEntries("variables", entriesOf(variables, "variables"), options);
+  return sourceOfEntries("variables", [], {
+    ...options,
+    lookUp(key) {
+      const names = [key, variableName(key.replace(/-/g, "")), variableName(key)];
+      for (const name of [...names, ...names.map((name) => name.replace(/^VERNAL_/, "SPRING_"))]) {
+        const value = variables(name);
+        if (value !== undefined) return [name, value];
+      }
+    },
+  });
+}
+
+/** Flattens nested data to dotted and indexed keys. A null sets nothing, and an empty list or object sets empty text. */
+export function entriesOf(data: unknown, place: string): ConfigEntry[] {
+  const entries: ConfigEntry[] = [];
+  const visit = (value: unknown, key: string, depth: number) => {
+    if (depth > MAX_NESTING) exceeded(place, "nesting", MAX_NESTING);
+    if (typeof value !== "object" || value instanceof Date) {
+      if (value !== undefined) entries.push([key, value instanceof Date ? value.toISOString() : String(value)]);
+    } else if (value) {
+      const names = Object.keys(value);
+      if (!names.length && key) entries.push([key, ""]);
+      for (const name of names) {
+        visit(value[name as keyof object], joinKey(key, Array.isArray(value) ? `[${name}]` : name), depth + 1);
+      }
+    }
+  };
+  visit(data, "", 0);
+  return entries;
+}
+
+/** Where a property was set: `application.yaml:7`, `variable DB_URL`, `argument --db.url`. */
+export function placeOf({ layer, key, line }: Property): string {
+  if (layer.label) return layer.label + key;
+  return line ? `${layer.name}:${line}` : layer.name;
+}
