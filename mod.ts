@@ -1,0 +1,59 @@
+/**
+ * Spring Boot's start-up for TypeScript, at nearly the cost of wiring by hand.
+ *
+ * @module
+ */
+export { application, main, run } from "./src/application/application.ts";
+export { exit, exitCodeGenerator, exitCodeMapper } from "./src/application/exit.ts";
+export {
+  bootstrapInitializer,
+  environmentPostProcessor,
+  type FailureAnalysis,
+  failureAnalyzer,
+  initializer,
+  runner,
+  type RunTools,
+} from "./src/application/extensions.ts";
+export type { ApplicationOptions } from "./src/application/options.ts";
+export type { Application } from "./src/application/run.ts";
+export { exceptionReporter, StartupError } from "./src/application/startup-error.ts";
+export { type ErrorCode, VernalError } from "./src/base/errors.ts";
+export type { Source, Sources } from "./src/base/source.ts";
+export { cloudFoundry } from "./src/config/cloud-foundry.ts";
+export { dotenvFiles } from "./src/config/dotenv-files.ts";
+export { externalConfig } from "./src/config/file-store.ts";
+export { configFormat } from "./src/config/formats/format.ts";
+export type { Bootstrap } from "./src/context/bootstrap.ts";
+export { builtIns } from "./src/context/built-ins.ts";
+export type { Condition, ConditionContext } from "./src/context/conditions/condition.ts";
+export {
+  and,
+  condition,
+  not,
+  onBean,
+  onCloudPlatform,
+  onMissingBean,
+  onPackage,
+  onProfile,
+  onProperty,
+  onRuntime,
+  onWebType,
+  or,
+} from "./src/context/conditions/conditions.ts";
+export { autoConfiguration, autoConfigurationFilter, configuration } from "./src/context/conditions/configuration.ts";
+export type { Context } from "./src/context/context.ts";
+export { bean, type Definition } from "./src/context/definition.ts";
+export { event, type EventOf, type EventType, listener, runListener } from "./src/context/events.ts";
+export { all, type Infer, type Need, optional, type Token, token } from "./src/context/needs.ts";
+export { beanProcessor, definitionProcessor, type Definitions } from "./src/context/processors.ts";
+export { provider } from "./src/context/provider.ts";
+export { settings } from "./src/context/settings.ts";
+export type { BeanTools } from "./src/context/tools.ts";
+export type { Arguments } from "./src/environment/arguments.ts";
+export type { Environment, Origin } from "./src/environment/environment.ts";
+export { type PropertySource, propertySource } from "./src/environment/property-source.ts";
+export { dataSize, duration } from "./src/environment/units.ts";
+export type { Host } from "./src/host/host.ts";
+export { type Logger, type LogLevel, type LogRecord, logSink } from "./src/logging/logger.ts";
+export { timelineTable } from "./src/startup/table.ts";
+export type { Startup, Step } from "./src/startup/timeline.ts";

@@ -1,0 +1,62 @@
+import type { Awaitable } from "../base/async.ts";
+import { extension, extensionsOf, type Ordered, type Source } from "../base/source.ts";
+import type { Context } from "../context/context.ts";
+
+/**
+ * Chooses the exit code for a failed start. The first code other than 0 wins, and beats an `exitCode` on the error.
+ *
+ * @example
+ * ```ts
+ * import { exitCodeMapper } from "vernal";
+ *
+ * export const usage = exitCodeMapper((error) => error instanceof RangeError ? 64 : undefined);
+ * ```
+ */
+export function exitCodeMapper(map: (error: unknown) => Awaitable<number | undefined>, options?: Ordered): Source {
+  return extension("exitCodeMapper", map, options);
+}
+
+/**
+ * Offers an exit code to {@linkcode exit}. The first code other than 0 wins.
+ *
+ * @example
+ * ```ts
+ * import { exitCodeGenerator } from "vernal";
+ *
+ * export const broken = exitCodeGenerator(({ availability }) => availability.liveness === "broken" ? 2 : 0);
+ * ```
+ */
+export function exitCodeGenerator(generate: (context: Context) => Awaitable<number>, options?: Ordered): Source {
+  return extension("exitCodeGenerator", generate, options);
+}
+
+/**
+ * Asks the exit code generators, closes the context and returns the code. It leaves ending the process to you.
+ *
+ * @example
+ * ```ts
+ * import { exit, run } from "vernal";
+ *
+ * const code = await exit(await run({ name: "job" }));
+ * ```
+ */
+export async function exit(context: Context): Promise<number> {
+  const container = context["~container"];
+  let exitCode = 0;
+  try {
+    for (
+      const generate of extensionsOf<(context: Context) => Awaitable<number>>(
+        container.run.sources,
+        "exitCodeGenerator",
+      )
+    ) {
+      exitCode ||= await generate(context);
+    }
+    if (exitCode) await container.emit({ type: "exitCode", exitCode });
+  } catch (error) {
+    container.run.log.error("Settling the exit code failed", { error });
+    exitCode ||= 1;
+  }
+  await context.close();
+  return exitCode;
+}

@@ -1,0 +1,135 @@
+import type { Awaitable } from "../base/async.ts";
+import { extension, type Ordered, type Source } from "../base/source.ts";
+import type { Bootstrap } from "../context/bootstrap.ts";
+import type { Context } from "../context/context.ts";
+import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
+import type { Needs, Supplied, Token } from "../context/needs.ts";
+import type { Arguments } from "../environment/arguments.ts";
+import type { Environment } from "../environment/environment.ts";
+import type { Logger } from "../logging/logger.ts";
+import type { Step } from "../startup/timeline.ts";
+
+/** What a callback of the run gets besides its subject. */
+export interface RunTools {
+  /** Aborts when the start is called off. */
+  readonly signal: AbortSignal;
+  /** The callback's step in the timeline. */
+  readonly step: Step;
+  /** What is logged before logging is set up is kept until it is. */
+  readonly log: Logger;
+  /** The singletons that exist before the context does. */
+  readonly bootstrap: Bootstrap;
+}
+
+export type Callback<Subject> = (subject: Subject, tools: RunTools) => unknown;
+
+/**
+ * Runs first of all, to register what is needed before there is a context.
+ *
+ * @example
+ * ```ts
+ * import { bootstrapInitializer, token } from "vernal";
+ *
+ * const vault = token<Map<string, string>>("vault");
+ * export const connect = bootstrapInitializer((bootstrap) => {
+ *   bootstrap.register(vault, () => new Map([["db.password", "hunter2"]]));
+ *   bootstrap.onClose(({ promote }) => promote(vault));
+ * });
+ * ```
+ */
+export function bootstrapInitializer(
+  initialize: (bootstrap: Bootstrap, tools: RunTools) => unknown,
+  options?: Ordered,
+): Source {
+  return extension("bootstrapInitializer", initialize, options);
+}
+
+/**
+ * Changes the environment before anything is bound from it. Config files are read at order -1000.
+ *
+ * @example
+ * ```ts
+ * import { environmentPostProcessor } from "vernal";
+ *
+ * export const required = environmentPostProcessor((environment) => environment.require("db.url"));
+ * ```
+ */
+export function environmentPostProcessor(
+  process: (environment: Environment, tools: RunTools) => unknown,
+  options?: Ordered,
+): Source {
+  return extension("environmentPostProcessor", process, options);
+}
+
+/**
+ * Gets the context before the sources are loaded into it.
+ *
+ * @example
+ * ```ts
+ * import { bean, initializer } from "vernal";
+ *
+ * export const tenants = initializer((context) => {
+ *   const names = context.environment.get("tenants")?.split(",") ?? [];
+ *   context.register(names.map((name) => bean({ name, create: () => ({ name }) })));
+ * });
+ * ```
+ */
+export function initializer(initialize: (context: Context, tools: RunTools) => unknown, options?: Ordered): Source {
+  return extension("initializer", initialize, options);
+}
+
+/** What {@linkcode runner} takes. */
+export interface RunnerOptions<N extends Needs> extends CommonOptions<N> {
+  /** Does the work. */
+  run(needs: Supplied<N>, args: Arguments, tools: RunTools): unknown;
+}
+
+export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", name: "vernal.runner" };
+
+/**
+ * Runs once, after the application has started and before it is ready.
+ *
+ * @example
+ * ```ts
+ * import { runner } from "vernal";
+ *
+ * export const greet = runner({ name: "greet", run: (_, args) => console.log("Hello", ...args.nonOptions) });
+ * ```
+ */
+export function runner<N extends Needs = Record<never, never>>({ run, ...options }: RunnerOptions<N>): Definition {
+  return bean({
+    ...options,
+    provides: RUNNER,
+    lazy: false,
+    create: (needs): Callback<Arguments> => (args, tools) => run(needs, args, tools),
+  });
+}
+
+/** What a failure report says. */
+export interface FailureAnalysis {
+  /** What went wrong. */
+  readonly description: string;
+  /** What to do about it. */
+  readonly action: string;
+}
+
+export type Analyzer = (error: unknown) => Awaitable<FailureAnalysis | undefined | void>;
+
+/**
+ * Explains a failure that it knows. It is offered what was thrown, then each cause of that.
+ *
+ * @example
+ * ```ts
+ * import { failureAnalyzer } from "vernal";
+ *
+ * export const refused = failureAnalyzer((error) => {
+ *   if (`${error}`.includes("ECONNREFUSED")) return { description: "The database is down.", action: "Start it." };
+ * });
+ * ```
+ */
+export function failureAnalyzer(
+  analyze: (error: unknown) => Awaitable<FailureAnalysis | undefined | void>,
+  options?: Ordered,
+): Source {
+  return extension("failureAnalyzer", analyze, options);
+}

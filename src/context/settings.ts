@@ -1,0 +1,28 @@
+import type { GenericSchema, InferOutput } from "valibot";
+import { builtIns } from "./built-ins.ts";
+import { bean, type Definition } from "./definition.ts";
+
+/**
+ * Defines a bean that is the configuration under `prefix`, bound and validated by a valibot schema. All settings are
+ * checked together, before any other bean is made.
+ *
+ * @example
+ * ```ts
+ * import * as v from "valibot";
+ * import { settings } from "vernal";
+ *
+ * const db = settings("db", v.object({ url: v.string(), poolSize: v.optional(v.number(), 10) }));
+ * ```
+ */
+export function settings<Schema extends GenericSchema>(
+  prefix: string,
+  schema: Schema,
+): Definition<InferOutput<Schema>> {
+  const definition = bean<unknown, { environment: typeof builtIns.environment }>({
+    name: `settings(${prefix})`,
+    needs: { environment: builtIns.environment },
+    create: ({ environment }) => environment.bind(prefix, schema),
+  });
+  // Two modules may each bind their own view of one prefix, so the name does not identify it.
+  return { ...definition, "~key": {}, "~settings": { prefix, schema } };
+}
