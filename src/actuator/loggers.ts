@@ -1,0 +1,33 @@
+import type { Hono } from "hono";
+import { type Logging, THRESHOLDS } from "../logging/logger.ts";
+
+/** Mounts the endpoint that reads and sets log levels. */
+export function mountLoggers(app: Hono, logging: Logging): void {
+  const levels = THRESHOLDS.map((level) => level.toUpperCase()).reverse();
+  const describe = (name: string) => ({
+    configuredLevel: logging.thresholds.get(name.toLowerCase())?.toUpperCase(),
+    effectiveLevel: logging.threshold(name).toUpperCase(),
+  });
+  app.get("/loggers", (c) => {
+    const names = [
+      "ROOT",
+      ...[...new Set([...logging.names, ...logging.thresholds.keys()])].filter((name) => name !== "root").sort(),
+    ];
+    return c.json({ levels, loggers: Object.fromEntries(names.map((name) => [name, describe(name)])), groups: {} });
+  });
+  app.get("/loggers/:name", (c) => c.json(describe(c.req.param("name"))));
+  app.post("/loggers/:name", async (c) => {
+    // A browser cannot send this content type to another site unasked.
+    if (!/^application\/[^;]*json/i.test(c.req.header("content-type") ?? "")) return c.body(null, 415);
+    const name = c.req.param("name").toLowerCase();
+    const body = await c.req.json<{ configuredLevel?: unknown } | null>().catch(() => undefined);
+    const wanted = body?.configuredLevel ?? undefined;
+    const level = THRESHOLDS.find((level) => level === `${wanted}`.toLowerCase());
+    if (!body || (wanted !== undefined && !level)) {
+      return c.json({ status: 400, error: `configuredLevel must be null or one of ${levels.join(", ")}` }, 400);
+    }
+    if (level || name === "root") logging.thresholds.set(name, level ?? "info");
+    else logging.thresholds.delete(name);
+    return c.body(null, 204);
+  });
+}

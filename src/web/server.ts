@@ -1,0 +1,84 @@
+import { fail, messageOf, VernalError } from "../base/errors.ts";
+import { extensionsOf } from "../base/source.ts";
+import { builtIns } from "../context/built-ins.ts";
+import type { Surroundings } from "../context/container.ts";
+import { bean, type Definition } from "../context/definition.ts";
+import { read } from "../environment/binding.ts";
+import { findAll } from "../environment/lookup.ts";
+import { propertySource } from "../environment/property-source.ts";
+import { serveOnBun } from "../host/server/bun.ts";
+import { serveOnDeno } from "../host/server/deno.ts";
+import { importNodeAdapter, serveOnNode } from "../host/server/node.ts";
+import type { Address, Fetch, Server } from "../host/server/server.ts";
+import { shared, webApp } from "./app.ts";
+
+/** The server starts after every other lifecycle, and so stops before them. */
+const PHASE = Number.MAX_SAFE_INTEGER;
+
+/** The bean that listens on a port, if the application's web type is `server`. */
+export function webServer(): Definition {
+  return shared(bean({
+    name: "vernal.server",
+    lazy: false,
+    needs: { app: webApp(), context: builtIns.context },
+    create({ app, context }, { onStart, onStop }) {
+      const { run } = context["~container"];
+      let close: Server["close"] | undefined;
+      onStart(async () => {
+        close = (run.settings.webApplicationType ?? "server") === "server" ? await start(app.fetch, run) : undefined;
+      }, { phase: PHASE });
+      onStop((deadline) => close?.(deadline));
+    },
+  }));
+}
+
+async function start(fetch: Fetch, run: Surroundings): Promise<Server["close"] | undefined> {
+  const { environment, environment: { sources } } = run;
+  // The host's PORT is server.port by another name, and ranks where it is set.
+  const rank = (key: string) => sources.findIndex((source) => findAll([source], key)[0]?.value) >>> 0;
+  const key = rank("PORT") < rank("server.port") ? "PORT" : "server.port";
+  const text = environment.get(key)?.trim() || "8080";
+  if (!/^(-1|\d+)$/.test(text) || +text > 65535) {
+    fail(
+      "invalid-settings",
+      `${key} is not a port number (${environment.origin(key)})`,
+      "Give 1 to 65535, or 0 for any free port.",
+    );
+  }
+  if (+text < 0) return undefined;
+  const isImmediate =
+    read(sources, "server.shutdown", { type: "picklist", options: ["graceful", "immediate"] }) === "immediate";
+  const server = await listen(fetch, { port: +text, hostname: environment.get("server.address") || undefined }, run);
+  const stale = sources.findIndex(({ name }) => name === "server ports");
+  sources.splice(
+    Math.max(stale, 0),
+    stale < 0 ? 0 : 1,
+    propertySource("server ports", { "local.server.port": server.port }),
+  );
+  run.log.info(`Listening on port ${server.port}`);
+  return (deadline) => server.close(isImmediate ? AbortSignal.abort() : deadline);
+}
+
+async function listen(fetch: Fetch, address: Address, { host, sources, log }: Surroundings): Promise<Server> {
+  try {
+    if (host.runtime === "deno") return serveOnDeno(fetch, address);
+    if (host.runtime === "bun") return serveOnBun(fetch, address);
+    if (host.runtime !== "node") throw new Error("this runtime has no ports");
+    const [load = importNodeAdapter] = extensionsOf<typeof importNodeAdapter>(sources, "nodeAdapter");
+    const adapter = await load();
+    if (!adapter) log.info("Install @hono/node-server beside the application for faster requests");
+    return await serveOnNode(fetch, address, adapter);
+  } catch (cause) {
+    const isInUse = (cause as { code?: string }).code === "EADDRINUSE";
+    throw new VernalError(
+      isInUse ? "port-in-use" : "listen-failed",
+      isInUse ? `Port ${address.port} is already in use` : `Cannot listen on port ${address.port}: ${messageOf(cause)}`,
+      {
+        cause,
+        action: isInUse
+          ? "Stop the process that is listening on it, or set server.port to another."
+          : "Check server.port and server.address, or export handler(application) and let the host listen.",
+      },
+    );
+  }
+}
