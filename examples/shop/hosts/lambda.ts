@@ -1,0 +1,5 @@
+// Bundle this as index.mjs for Lambda's managed Node runtime.
+import { lambda } from "vernal/lambda";
+import app from "../vernal.manifest.ts";
+
+export const handler = await lambda(app);

@@ -1,0 +1,2 @@
+release: 1.10
+greeting: Hello, ${USER_NAME}

@@ -1,0 +1,119 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { get } from "node:http";
+import process from "node:process";
+import { within } from "../../base/async.ts";
+import { CommandError } from "../command.ts";
+
+/** Milliseconds since 1970, on the clock that the probe reads too. */
+export function now(): number {
+  return performance.timeOrigin + performance.now();
+}
+
+export interface ChildOptions {
+  readonly label: string;
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly timeout: number;
+}
+
+/** A process under measurement. Whatever is awaited of it fails with its own output if it dies or hangs. */
+export class Child {
+  readonly spawnedAt: number;
+  /** Resolves with the exit code, or with the signal that ended it. */
+  readonly exited: Promise<number | string | null>;
+  readonly #process: ChildProcess;
+  readonly #options: ChildOptions;
+  #output = "";
+  #stdout = "";
+  #onOutput: (() => void) | undefined;
+
+  constructor(command: string, args: readonly string[], options: ChildOptions) {
+    const { PORT: _, ...inherited } = process.env;
+    this.#options = options;
+    this.spawnedAt = now();
+    this.#process = spawn(command, args, {
+      cwd: options.cwd,
+      env: { ...inherited, ...options.env },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    this.exited = new Promise((resolve) => {
+      this.#process.on("close", (code, signal) => resolve(code ?? signal)).on(
+        "error",
+        ({ message }) => resolve(message),
+      );
+    });
+    const keep = (text: string) => this.#output = (this.#output + text).slice(-4000);
+    this.#process.stderr!.setEncoding("utf8").on("data", keep);
+    this.#process.stdout!.setEncoding("utf8").on("data", (text: string) => {
+      keep(text);
+      this.#stdout += text;
+      this.#onOutput?.();
+    });
+  }
+
+  /** The rest of the next line of its output that starts with `prefix`. */
+  line(prefix: string): Promise<string> {
+    return this.expect(
+      "start",
+      new Promise((resolve) => {
+        this.#onOutput = () => {
+          const start = this.#stdout.indexOf(prefix);
+          const end = start < 0 ? -1 : this.#stdout.indexOf("\n", start);
+          if (end < 0) return;
+          resolve(this.#stdout.slice(start + prefix.length, end));
+          this.#stdout = this.#stdout.slice(end);
+          this.#onOutput = undefined;
+        };
+        this.#onOutput();
+      }),
+    );
+  }
+
+  /** Requests a path on loopback, and resolves with the status once the whole body is in. */
+  request(port: number, path: string): Promise<number> {
+    return new Promise((resolve, reject) => {
+      get({ host: "127.0.0.1", port, path, agent: false }, (response) => {
+        response.on("end", () => resolve(response.statusCode!)).on("error", reject).resume();
+      }).on("error", reject);
+    });
+  }
+
+  async expect<T>(what: string, work: Promise<T>): Promise<T> {
+    const { timeout } = this.#options;
+    const died = this.exited.then((code) =>
+      Promise.reject(this.failure(`exited with ${code} before it could ${what}`))
+    );
+    const failed = (error: Error) => Promise.reject(this.failure(`did not ${what}: ${error.message}`));
+    return await within(timeout, Promise.race([work.catch(failed), died]), () => {
+      throw this.failure(`did not ${what} in ${timeout} ms`);
+    });
+  }
+
+  failure(what: string): CommandError {
+    const output = this.#output.split("\n").filter((line) => !line.startsWith("@vernal")).join("\n").trim();
+    return new CommandError(
+      `On ${this.#options.label} the application ${what}`,
+      output ? `Its output:\n${output}` : "It printed nothing.",
+    );
+  }
+
+  /** The most memory that it has had, in bytes, where the system tells. */
+  peakMemory(): number | undefined {
+    try {
+      return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.#process.pid}/status`, "utf8"))![1]) * 1024;
+    } catch {
+      return undefined;
+    }
+  }
+
+  signal(name: NodeJS.Signals): void {
+    this.#process.kill(name);
+  }
+
+  /** Lets it shut down, so that what it opened is closed, and kills it if it will not. */
+  async stop(): Promise<void> {
+    this.signal("SIGTERM");
+    await within<unknown>(2000, this.exited, () => this.signal("SIGKILL"));
+  }
+}

@@ -1,0 +1,161 @@
+import { quote } from "../../base/errors.ts";
+import { looksSecret } from "../../base/secrets.ts";
+import type { Embedded } from "../../config/embedded-store.ts";
+import { openFileStore } from "../../config/file-store.ts";
+import {
+  DEFAULT_LOCATION,
+  extensionOf,
+  filesAt,
+  foldersAt,
+  isFolder,
+  type Location,
+  parseLocations,
+} from "../../config/locations.ts";
+import { basenamesOf, messageFiles } from "../../config/message-files.ts";
+import { type ConfigDocument, type ConfigStore, folderOf } from "../../config/store.ts";
+import { checked, gather, STRINGS } from "../../environment/binding.ts";
+import { findAll } from "../../environment/lookup.ts";
+import { type PropertySource, sourceOfEntries } from "../../environment/property-source.ts";
+import { currentHost } from "../../host/host.ts";
+import { Logging } from "../../logging/logger.ts";
+import { type Step, Timeline } from "../../startup/timeline.ts";
+import { warn } from "../command.ts";
+import { findPackage, type Project } from "../project.ts";
+import { dependenciesOf } from "./modules.ts";
+import type { Found } from "./scan.ts";
+
+/** Reads the config files of every profile, what they import, the messages and the banner. No variable is consulted. */
+export function embed(project: Project, found: Found, names: readonly string[]): Promise<Embedded> {
+  const host = currentHost();
+  const sources = found.listed.flatMap(({ sources }) => sources);
+  const store = openFileStore({ host, cwd: project.root, sources, log: new Logging().logger("vernal") });
+  return new Timeline(host.now, false).measure("embed", async (step) => {
+    const collector = new Collector(store, names, step);
+    await collector.collect(DEFAULT_LOCATION, "", "");
+    const { files, documents } = collector;
+    for (const [path, documents] of files) warnOfSecrets(path, documents);
+
+    const values = (key: string) => findAll(documents, key).map(({ value }) => value);
+    for (const basename of [undefined, ...values("vernal.messages.basename")].flatMap((value) => basenamesOf(value))) {
+      for (const { path } of messageFiles(store, basename)) {
+        if (isInside(path)) files.set(path, await store.read(path, "properties", step));
+      }
+    }
+    const banner = (values("vernal.banner.location").at(-1) ?? "banner.txt").replace(/^(file:|classpath:\/?)/, "");
+    const asked = [...found.packages, ...project.dependencies].filter((name) => findPackage(name, project.root));
+    return {
+      extensions: store.extensions,
+      files: [...files].sort(([a], [b]) => a < b ? -1 : 1).map(([path, documents]) => ({ path, documents })),
+      banner: isInside(banner) ? store.banner(banner) : undefined,
+      packages: [...new Set([...asked, ...dependenciesOf(project).map(([name]) => name)])].sort(),
+    };
+  });
+}
+
+/** Follows every import, whatever profile or platform its document is for. */
+class Collector {
+  readonly files = new Map<string, readonly ConfigDocument[]>();
+  /** Latest read first, which is roughly their precedence. */
+  readonly documents: PropertySource[] = [];
+  readonly #store: ConfigStore;
+  readonly #names: readonly string[];
+  readonly #step: Step;
+
+  constructor(store: ConfigStore, names: readonly string[], step: Step) {
+    this.#store = store;
+    this.#names = names;
+    this.#step = step;
+  }
+
+  async collect(group: string, base: string, place: string): Promise<void> {
+    const added: [path: string, source: PropertySource][] = [];
+    for (const location of parseLocations(group, base, place)) {
+      if (location.isMount || !isInside(location.path)) {
+        warn(`${quote(location.text)} (${place}) is not embedded. With externalConfig() it is read at start.`);
+        continue;
+      }
+      const files = [undefined, ...this.#profilesAt(location)].flatMap((profile) =>
+        filesAt(location, this.#store, { names: this.#names, profile }) ?? []
+      );
+      if (place && !files.length) this.#noteEmpty(location, place);
+      for (const { path, extension } of files) {
+        if (this.files.has(path)) continue;
+        const documents = await this.#store.read(path, extension, this.#step);
+        this.files.set(path, documents);
+        for (const entries of documents) added.push([path, sourceOfEntries(path, entries)]);
+      }
+    }
+    for (const [, source] of added) this.documents.unshift(source);
+    for (const [path, source] of added) {
+      for (const imported of this.#importsOf(source)) await this.collect(imported, folderOf(path), path);
+    }
+  }
+
+  /** A placeholder in a location is tried against each document, since any of them may be the one that applies. */
+  #importsOf(source: PropertySource): Set<string> {
+    const read = (sources: PropertySource[]) => {
+      try {
+        return checked<string[]>(gather(sources, "vernal.config.import", STRINGS, [source])) ?? [];
+      } catch {
+        return undefined;
+      }
+    };
+    const candidates = this.documents.map((other) => read([other, source, ...this.documents]));
+    if (!candidates.some(Boolean)) {
+      warn(
+        `An import in ${source.name} depends on a variable, so it is not embedded. With externalConfig() it is read at start.`,
+      );
+    }
+    return new Set(candidates.flatMap((groups) => groups ?? []));
+  }
+
+  /** Whatever could be a profile's name in the names of the files at a location. */
+  #profilesAt(location: Location): string[] {
+    const entries = this.#foldersAt(location).flatMap((folder) => this.#store.list(folder, []) ?? []);
+    const ending = location.hint ? "" : `.${extensionOf(location, this.#store)}`;
+    const stems = isFolder(location)
+      ? this.#names
+      : [location.path.slice(folderOf(location.path).length, location.path.length - ending.length)];
+    return stems.flatMap((stem) =>
+      entries.filter((entry) => entry.startsWith(`${stem}-`))
+        .map((entry) => entry.slice(stem.length + 1).replace(location.hint ? /$/ : /\.\w+$/, ""))
+    );
+  }
+
+  #foldersAt({ path }: Location): string[] {
+    return foldersAt(folderOf(path), (folder) => this.#store.list(folder, []));
+  }
+
+  #noteEmpty(location: Location, place: string): void {
+    const folders = isFolder(location) ? this.#foldersAt(location) : [];
+    for (const folder of folders) this.files.set(folder, []);
+    if (!folders.length && !location.optional) {
+      warn(`${quote(location.text)} (${place}) was not found, so it is not embedded.`);
+    }
+  }
+}
+
+/** A file outside the project is the build machine's, and a `.env` file holds secrets under any name. */
+function isInside(path: string): boolean {
+  return !/^(\/|\.\.\/|\w:)|(^|\/)\.env(\.[^/]*)?$|\.env$/.test(path);
+}
+
+function warnOfSecrets(path: string, documents: readonly ConfigDocument[]): void {
+  for (const [key, value, line] of documents.flat()) {
+    // A placeholder is how a secret should be given, but a default inside it is a literal again.
+    const literal = `${value}`.replace(/\$\{[^:{}]*:?}/g, "");
+    const isWhole = literal === value;
+    const isTrivial = /^(true|false|\d{1,4}[a-z]{0,2}|)$/i.test(literal);
+    if (
+      isTrivial ||
+      !(isWhole
+        ? looksSecret(key, literal)
+        : /:\/\/[^/]*:[^/]+@/.test(literal) || (looksSecret(key, "") && literal.includes("${")))
+    ) continue;
+    warn(
+      `${quote(key)} (${
+        line ? `${path}:${line}` : path
+      }) looks like a secret, and will be in the manifest. Use a placeholder such as \${NAME}.`,
+    );
+  }
+}

@@ -1,0 +1,65 @@
+import { rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { pathToFileURL } from "node:url";
+import type { Plugin } from "esbuild";
+import { PROBE } from "../../application/phases.ts";
+import { messageOf } from "../../base/errors.ts";
+import { extension } from "../../base/source.ts";
+import { bundle } from "../bundler.ts";
+import { CommandError } from "../command.ts";
+
+/** Evaluates one module. Gives its exports, or `undefined` if it tried to start an application. */
+export type Evaluate = (specifier: string) => Promise<Record<string, unknown> | undefined>;
+
+let bundles = 0;
+
+/** Bundles the modules together, so that they share their imports, and leaves each unevaluated until it is asked for. */
+export async function prepareModules(root: string, specifiers: readonly string[], plugin: Plugin): Promise<Evaluate> {
+  const loaders = specifiers.map((specifier) => `() => import(${JSON.stringify(specifier)})`);
+  const { outputFiles: [{ text }] } = await bundle({
+    stdin: { contents: `export default [${loaders.join(",\n")}];`, resolveDir: root },
+    absWorkingDir: root,
+    format: "esm",
+    platform: "node",
+    plugins: [plugin],
+    banner: {
+      js:
+        'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+    },
+  });
+  // In the project's folder, where the runtime resolves the imports that were left to it.
+  const file = join(root, `.vernal-scan-${process.pid}-${bundles++}.mjs`);
+  writeFileSync(file, text);
+  try {
+    const loaded: (() => Promise<Record<string, unknown>>)[] = (await import(pathToFileURL(file).href)).default;
+    return (specifier) => withoutStarting(loaded[specifiers.indexOf(specifier)], specifier);
+  } catch (error) {
+    throw unloadable("the project's modules", error);
+  } finally {
+    rmSync(file);
+  }
+}
+
+/** A run's very first callback comes from the probe. This one notes the attempt and never returns, so nothing else runs. */
+async function withoutStarting<T>(load: () => Promise<T>, specifier: string): Promise<T | undefined> {
+  const slot = Symbol.for(PROBE);
+  const attempt = new Promise<undefined>((resolve) => {
+    const hold = () => new Promise(() => resolve(undefined));
+    Reflect.set(globalThis, slot, extension("bootstrapInitializer", hold, { order: -Infinity }));
+  });
+  try {
+    return await Promise.race([attempt, load()]);
+  } catch (error) {
+    throw unloadable(specifier, error);
+  } finally {
+    Reflect.deleteProperty(globalThis, slot);
+  }
+}
+
+function unloadable(what: string, error: unknown): CommandError {
+  return new CommandError(
+    `Cannot import ${what}: ${messageOf(error)}`,
+    "Modules are imported to see what they export. Move work at the top level into a bean, or --exclude the module.",
+  );
+}

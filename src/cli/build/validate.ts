@@ -1,0 +1,77 @@
+import * as phases from "../../application/phases.ts";
+import { isVernalError } from "../../base/errors.ts";
+import { extension, type Source, sourcesOf } from "../../base/source.ts";
+import { type Embedded, embeddedStore } from "../../config/embedded-store.ts";
+import type { Container } from "../../context/container.ts";
+import { bean } from "../../context/definition.ts";
+import { asModifier, type Token } from "../../context/needs.ts";
+import { prepareGraph } from "../../context/refresh.ts";
+import type { Runtime } from "../../host/globals.ts";
+import type { LazyRoutes } from "../../web/lazy-routes.ts";
+import { CommandError, warn } from "../command.ts";
+import { readEnvironment } from "../dry-run.ts";
+
+export interface ValidateOptions {
+  readonly names: readonly string[];
+  /** Each is a comma-separated set to check, besides the default one. */
+  readonly profiles: readonly string[];
+  readonly runtime: Runtime;
+}
+
+/** Checks the graph as a start would, with no variables, and calls nothing that may do work. */
+export async function validate(
+  sources: readonly Source[],
+  embedded: Embedded,
+  options: ValidateOptions,
+): Promise<void> {
+  const inert = sources.filter((source) =>
+    /^(bean|configuration|definitionProcessor|autoConfigurationFilter)$/.test(source["~kind"])
+  );
+  const mayAddBeans = sources.some((source) => /^(initializer|bootstrapInitializer)$/.test(source["~kind"]));
+  for (const profiles of [undefined, ...options.profiles]) {
+    const label = profiles ? `profile ${profiles}` : "the default profile";
+    try {
+      await checkGraph([...inert, extension("configStore", () => embeddedStore(embedded))], profiles, options);
+    } catch (error) {
+      if (!isVernalError(error)) throw error;
+      if (error.code === "unresolved-placeholder") {
+        warn(`The graph was not checked for ${label}, as it depends on a variable. ${error.message}`);
+      } else if (error.code === "missing-bean" && mayAddBeans) {
+        warn(`With ${label}, unless an initializer registers it: ${error.message}`);
+      } else throw new CommandError(`With ${label} (${error.code}): ${error.message}`, error.action);
+    }
+  }
+}
+
+async function checkGraph(
+  sources: Source[],
+  profiles: string | undefined,
+  { names, runtime }: ValidateOptions,
+): Promise<void> {
+  const args = ["--vernal.config.on-not-found=ignore", `--vernal.config.name=${names}`];
+  if (profiles) args.push(`--vernal.profiles.active=${profiles}`);
+  const run = await readEnvironment({
+    sources: [sources, extension("definitionProcessor", completeGraph)],
+    args,
+    env: {},
+    host: { runtime },
+  }, { quiet: true });
+  run.applySettings();
+  await run.phase("context", (step) => phases.context(run, step));
+  await run.phase("sources", (step) => phases.sources(run, step));
+  await run.phase("refresh", (step) => prepareGraph(run.container!, step));
+}
+
+/** Adds what arrives only at run time: the modules of lazy routes, and a Worker's bindings. */
+async function completeGraph(container: Container): Promise<void> {
+  const { registry } = container;
+  for (const { name, definition } of registry.nodes.values()) {
+    const registration = { from: `the lazy routes "${name}"`, isListed: true, isAutomatic: false };
+    const content = (definition as LazyRoutes)["~lazy"];
+    if (typeof content === "function") container.load(sourcesOf(await content()), registration);
+    for (const { target } of Object.values(definition.needs ?? {}).map(asModifier)) {
+      if (!target.name.startsWith("binding(") || registry.find(target).length) continue;
+      registry.add([bean({ name: target.name, provides: target as Token, create() {} })], registration);
+    }
+  }
+}

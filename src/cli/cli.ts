@@ -1,0 +1,41 @@
+import { messageOf } from "../base/errors.ts";
+import { type Command, type CommandError, note, say, usageError, VERSION } from "./command.ts";
+
+const HELP = `Usage: vernal <command> [options]
+
+  init     Write a small working application
+  build    Write vernal.manifest.ts, or make a Node startup snapshot
+  config   Show each configuration value and where it comes from
+  bench    Measure an application's cold start
+
+  --help      Show this, or a command's options
+  --version   Show the version
+
+Exit codes: 0 success, 1 the job failed, 2 the command line is wrong.`;
+
+function load(name: string): Promise<Command> {
+  if (name === "init") return import("./init/init.ts");
+  if (name === "build") return import("./build/build.ts");
+  if (name === "config") return import("./config.ts");
+  if (name === "bench") return import("./bench/bench.ts");
+  throw usageError(`Unknown command "${name}"`);
+}
+
+/** Runs a command line and returns its exit code. An error is printed as its cause and its fix, with no stack. */
+export async function cli([name, ...args]: string[]): Promise<number> {
+  try {
+    if (name === "--version" || name === "-v") say(VERSION);
+    else if (!name || name === "--help" || name === "-h" || name === "help") say(HELP);
+    else {
+      const command = await load(name);
+      const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+      if (!own.includes("--help") && !own.includes("-h")) return await command.run(args) ?? 0;
+      say(command.help);
+    }
+    return 0;
+  } catch (error) {
+    const { action, exitCode = 1 } = (error ?? {}) as Partial<CommandError>;
+    note(`error: ${messageOf(error)}${action ? `\n\n${action}` : ""}`);
+    return exitCode;
+  }
+}

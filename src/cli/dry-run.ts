@@ -1,0 +1,14 @@
+import type { ApplicationOptions } from "../application/options.ts";
+import * as phases from "../application/phases.ts";
+import { Run } from "../application/run-state.ts";
+import { warn } from "./command.ts";
+
+/** The first two phases of a run, which build the environment. Give it no source whose callbacks must not be called. */
+export async function readEnvironment(options: ApplicationOptions, { quiet = false } = {}): Promise<Run> {
+  const run = new Run(options);
+  run.watchdog.stop();
+  run.logging.open(({ level, message }) => level === "warn" && !quiet && warn(message));
+  await run.phase("bootstrap", (step) => phases.bootstrap(run, step));
+  await run.phase("environment", (step) => phases.environment(run, step));
+  return run;
+}

@@ -1,0 +1,136 @@
+/** What differs between the applications that `vernal init` writes. */
+export interface Target {
+  /** The command that runs a script. */
+  readonly task: string;
+  readonly scripts: Readonly<Record<string, string>>;
+  /** The body of `src/main.ts`, which has `app` from the manifest. */
+  readonly entry: { readonly imports?: string; readonly code: string };
+  readonly dependencies?: Readonly<Record<string, string>>;
+  readonly devDependencies?: Readonly<Record<string, string>>;
+  files?(name: string): Record<string, string>;
+}
+
+const SERVER = { code: "await app.main();" };
+
+export const TARGETS: Readonly<Record<string, Target>> = {
+  deno: {
+    task: "deno task",
+    entry: SERVER,
+    scripts: {
+      build: "deno run -A npm:vernal build",
+      start: "deno task build && deno run --allow-net --allow-env src/main.ts",
+      test: "deno task build && deno test --allow-env",
+    },
+  },
+  bun: {
+    task: "bun run",
+    entry: SERVER,
+    scripts: {
+      build: "bun --bun vernal build",
+      start: "bun run build && bun --no-env-file src/main.ts",
+      test: "bun run build && bun test",
+    },
+  },
+  node: {
+    task: "npm run",
+    entry: SERVER,
+    dependencies: { "@hono/node-server": "^2.0.0" },
+    scripts: { build: "vernal build", start: "vernal build && node src/main.ts", test: "vernal build && node --test" },
+  },
+  workers: {
+    task: "npm run",
+    entry: { imports: 'import { worker } from "vernal/workers";\n', code: "export default worker(app);" },
+    devDependencies: { wrangler: "^4.0.0" },
+    scripts: {
+      build: "vernal build --runtime workerd",
+      start: "npm run build && wrangler dev",
+      test: "npm run build && node --test",
+    },
+    files: (name) => ({ "wrangler.json": json({ name, main: "src/main.ts", compatibility_date: "2026-01-01" }) }),
+  },
+  lambda: {
+    task: "npm run",
+    entry: { imports: 'import { lambda } from "vernal/lambda";\n', code: "export const handler = await lambda(app);" },
+    devDependencies: { esbuild: "^0.28.0" },
+    scripts: {
+      build: "vernal build",
+      bundle:
+        "vernal build && esbuild src/main.ts --bundle --minify --format=esm --platform=node --outfile=dist/index.mjs",
+      test: "vernal build && node --test",
+    },
+  },
+};
+
+export function packageOf(
+  { scripts, dependencies, devDependencies }: Target,
+  { name, vernal }: { name: string; vernal: string },
+): Record<"scripts" | "dependencies" | "devDependencies", Record<string, string>> {
+  return {
+    ...{ name, version: "0.1.0", private: true, type: "module" },
+    scripts,
+    dependencies: { ...dependencies, hono: "^4.8.0 || ^5.0.0", valibot: "^1.1.0", vernal },
+    devDependencies: { "@types/node": "^24.0.0", ...devDependencies },
+  };
+}
+
+export function templatesOf({ entry, files }: Target, name: string): Record<string, string> {
+  return {
+    ".gitignore": "node_modules/\ndist/\n.env\n.env.*\n.wrangler/\nvernal.snapshot.blob\n",
+    "application.yaml": "greeting:\n  word: Hello\n",
+    "application-formal.yaml": "greeting:\n  word: Good day\n",
+    "src/greeting.ts": GREETING,
+    "src/greeting.test.ts": TEST,
+    "src/main.ts": `${entry.imports ?? ""}import app from "../vernal.manifest.ts";\n\n${entry.code}\n`,
+    "tsconfig.json": json({
+      compilerOptions: {
+        strict: true,
+        noEmit: true,
+        target: "esnext",
+        module: "nodenext",
+        allowImportingTsExtensions: true,
+        skipLibCheck: true,
+        types: ["node"],
+      },
+    }),
+    ...files?.(name),
+  };
+}
+
+function json(value: object): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+const GREETING = `import * as v from "valibot";
+import { bean, settings } from "vernal";
+import { routes } from "vernal/web";
+
+const config = settings("greeting", v.object({ word: v.string() }));
+
+export const greeter = bean({
+  name: "greeter",
+  needs: { config },
+  create: ({ config }) => (name: string) => \`\${config.word}, \${name}!\`,
+});
+
+export const api = routes({
+  name: "api",
+  needs: { greet: greeter },
+  mount: (app, { greet }) => app.get("/", (c) => c.text(greet(c.req.query("name") ?? "world"))),
+});
+`;
+
+const TEST = `import assert from "node:assert/strict";
+import { test } from "node:test";
+import { testApplication } from "vernal/testing";
+import application from "../vernal.manifest.ts";
+
+test("greets in the words of the profile", async () => {
+  const app = await testApplication(application, { profiles: ["formal"] });
+  try {
+    const response = await app.request("/?name=Ada");
+    assert.equal(await response.text(), "Good day, Ada!");
+  } finally {
+    await app.close();
+  }
+});
+`;

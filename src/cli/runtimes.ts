@@ -1,0 +1,38 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { ancestorsOf } from "./project.ts";
+
+export type RuntimeName = "deno" | "bun" | "node" | "workerd";
+
+/** An installed runtime. `path` is the binary itself: a launcher script would add its own start to every figure. */
+export interface Installed {
+  readonly name: RuntimeName;
+  readonly path: string;
+  readonly version: string;
+}
+
+/** Looks in the project's `node_modules/.bin`, then on the PATH. */
+export function findRuntime(name: RuntimeName, cwd: string): Installed | undefined {
+  const folders = [
+    ...ancestorsOf(cwd).map((folder) => join(folder, "node_modules", ".bin")),
+    ...process.env.PATH?.split(delimiter) ?? [],
+  ];
+  const launcher = folders.flatMap((folder) => [join(folder, name), join(folder, `${name}.exe`)]).find((path) =>
+    existsSync(path)
+  );
+  if (!launcher) return undefined;
+  const script = `console.log(process.versions.${name}); console.log(process.execPath)`;
+  const args = name === "workerd" ? ["--version"] : name === "deno" ? ["eval", script] : ["-e", script];
+  const { status, stdout } = spawnSync(launcher, args, { encoding: "utf8" });
+  if (status !== 0) return undefined;
+  const [version, path = launcher] = stdout.trim().replace(/^workerd /, "").split(/\r?\n/);
+  return { name, path, version };
+}
+
+/** Node runs TypeScript without a flag from 22.18 and 23.6. */
+export function runsTypeScript(nodeVersion: string): boolean {
+  const [major, minor] = nodeVersion.split(".").map(Number);
+  return major > 23 || (major === 23 && minor >= 6) || (major === 22 && minor >= 18);
+}
