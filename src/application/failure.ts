@@ -36,15 +36,20 @@ export async function handleFailure(run: Run, thrown: unknown, phases: Promise<u
   }
   if (!isReady) await run.announce({ type: "failed", error: thrown, context: run.context }, invoke);
 
+  const bean = beanAround(step);
   const own = isVernalError(thrown) ? thrown : undefined;
   const analysis = await ask<FailureAnalysis>("failureAnalyzer", causes) ??
-    (own && { description: own.message, action: own.action });
+    (own &&
+      {
+        description: own.message + (bean && !own.code.endsWith("settings") ? `\n\nin ${placeOf(run, step!)}` : ""),
+        action: own.action,
+      });
   const { description, action } = analysis ??
     {
       description: `${step ? placeOf(run, step) : "The start"} failed: ${messageOf(thrown)}`,
       action: "Correct what threw this.",
     };
-  const code = own?.code ?? (beanAround(step) ? "bean-failed" : "startup-failed");
+  const code = own?.code ?? (bean ? "bean-failed" : "startup-failed");
   const error = new StartupError(code, description, { action, cause: thrown, exitCode: exitCode ?? 1 });
   if (!await ask("exceptionReporter", [error])) {
     // Levels can silence a log, but not the reason that there is no application.

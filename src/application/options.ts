@@ -39,7 +39,7 @@ export function withOverrides(options: ApplicationOptions, overrides: Applicatio
   return {
     ...options,
     ...overrides,
-    sources: overrides.sources ? [options.sources ?? [], overrides.sources] : options.sources,
+    sources: [options.sources ?? [], overrides.sources ?? []].flat(),
     defaults: { ...options.defaults, ...overrides.defaults },
     host: { ...options.host, ...overrides.host },
   };

@@ -1,4 +1,3 @@
-import { timer } from "../base/async.ts";
 import { VernalError } from "../base/errors.ts";
 import { chainOf } from "../context/graph.ts";
 import { addShutdownHook, type ShutdownHook } from "../host/shutdown-hook.ts";
@@ -41,7 +40,10 @@ export class Watchdog {
       timeline.onWait = undefined;
       try {
         if (limit > 0) {
-          this.#cancelTimer = timer(limit - (timeline.now() - timeline.origin), () => this.#timeOut(limit));
+          this.#cancelTimer = this.#run.host.timer(
+            limit - (timeline.now() - timeline.origin),
+            () => this.#timeOut(limit),
+          );
         }
       } catch { /* Workers have no timers in global scope, and nothing there can wait for long. */ }
     };

@@ -14,9 +14,12 @@ export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-/** Starts a timer and returns what cancels it. Timers overflow past 24.8 days, so longer waits are capped. */
+/** Timers overflow past 24.8 days, so longer waits are capped. */
+export const LONGEST_TIMER = 2_147_483_647;
+
+/** Starts a timer and returns what cancels it. */
 export function timer(milliseconds: number, callback: () => void): () => void {
-  const id = setTimeout(callback, Math.min(milliseconds, 2 ** 31 - 1));
+  const id = setTimeout(callback, Math.min(milliseconds, LONGEST_TIMER));
   return () => clearTimeout(id);
 }
 

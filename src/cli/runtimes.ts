@@ -27,8 +27,8 @@ export function findRuntime(name: RuntimeName, cwd: string): Installed | undefin
   const args = name === "workerd" ? ["--version"] : name === "deno" ? ["eval", script] : ["-e", script];
   const { status, stdout } = spawnSync(launcher, args, { encoding: "utf8" });
   if (status !== 0) return undefined;
-  const [version, path = launcher] = stdout.trim().replace(/^workerd /, "").split(/\r?\n/);
-  return { name, path, version };
+  const [version, path] = stdout.trim().replace(/^workerd /, "").split(/\r?\n/);
+  return { name, path: name === "workerd" ? launcher : path, version };
 }
 
 /** Node runs TypeScript without a flag from 22.18 and 23.6. */

@@ -31,7 +31,9 @@ export function provider<T>(target: Target<T>): Need<() => Promise<T>> {
         );
       }
       const instance = owner.scope.obtain(node);
-      if (node.definition.scope !== "prototype") (owner.provided ??= new Set()).add(instance);
+      if (node.definition.scope !== "prototype" && !owner.provided?.has(instance)) {
+        (owner.provided ??= new Map()).set(instance, { isCyclic: dependsOn(node, owner.node) });
+      }
       return await settled(instance);
     },
   });

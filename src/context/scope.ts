@@ -19,8 +19,8 @@ export interface Instance {
   isReady: boolean;
   isReleased: boolean;
   pending: Promise<unknown> | undefined;
-  /** The beans that it got later, through providers. */
-  provided?: Set<Instance>;
+  /** The beans that it got later, through providers. A cyclic one needs this bean in turn. */
+  provided?: Map<Instance, { readonly isCyclic: boolean }>;
 }
 
 /** An instance's value, now or once it has been made. */
@@ -175,11 +175,10 @@ export function dependentsFirst(instances: Iterable<Instance>): Instance[] {
   const left = [...instances].sort((a, b) => a.sequence - b.sequence);
   if (!left.some(({ provided }) => provided)) return left.reverse();
   const users = new Map<Instance, number>();
-  const count = (
-    { needs, provided = [] }: { needs: readonly Instance[]; provided?: Iterable<Instance> },
-    by: number,
-  ) => {
-    for (const used of [...needs, ...provided]) users.set(used, (users.get(used) ?? 0) + by);
+  const count = ({ needs, provided }: Instance, by: number) => {
+    const add = (used: Instance) => users.set(used, (users.get(used) ?? 0) + by);
+    needs.forEach(add);
+    provided?.forEach(({ isCyclic }, used) => isCyclic || add(used));
   };
   for (const instance of left) count(instance, 1);
   return left.slice().map(() => {

@@ -5,6 +5,7 @@ import type { Shape } from "./conversion.ts";
 import { describe, Gatherer, type Place, standIn } from "./gather.ts";
 import { cursorsAt } from "./lookup.ts";
 import { dashed, joinKey, relaxed, splitKey } from "./names.ts";
+import { isSecret } from "./placeholders.ts";
 import { placeOf, type PropertySource } from "./property-source.ts";
 
 export const STRING: Shape = { type: "string" };
@@ -88,16 +89,20 @@ function explain(issue: BaseIssue<unknown>, byPath: Map<string, Place>, places: 
     );
   }
   if (place.problem) return;
+  // A check of a whole object, or one that follows a transform, may quote any secret below it.
+  const below = place.found
+    ? [place]
+    : places.filter((at) => at.found && path.every((key, index) => at.path[index] === key));
+  const secrets = below.filter(({ found }) => isSecret(found!)).flatMap(({ found }) => [issue.received, found!.text]);
+  const message = secrets.reduce((text, secret) => secret ? text.replaceAll(secret, MASK) : text, issue.message);
   if (place.found) {
     const [shown, origin] = describe(place);
-    const message = shown === MASK ? issue.message.replaceAll(issue.received, MASK) : issue.message;
-    const safe = shown === MASK && place.found.text ? message.replaceAll(place.found.text, MASK) : message;
-    place.problem = { text: `${shown} is not valid: ${safe} (${origin})` };
+    place.problem = { text: `${shown} is not valid: ${message} (${origin})` };
   } else if (issue.input === undefined) {
     place.problem = { text: `it is not set${nearMiss(place, byPath)}` };
   } else {
     const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
-    place.problem = { text: issue.message + (set ? ` (${placeOf(set)})` : "") };
+    place.problem = { text: message + (set ? ` (${placeOf(set)})` : "") };
   }
 }
 

@@ -1,3 +1,4 @@
+import { LONGEST_TIMER, timer } from "../base/async.ts";
 import { detectRuntime, globals, isGranted, type Runtime } from "./globals.ts";
 
 /** Variables by name. Where they cannot be listed, a function that looks one up. */
@@ -9,6 +10,8 @@ export interface Host {
   readonly runtime: Runtime;
   /** Milliseconds since the process began. */
   now(): number;
+  /** Calls `callback` after a time, and returns what cancels that. */
+  timer(milliseconds: number, callback: () => void): () => void;
   /** The process's arguments, without the program's own name. */
   args(): readonly string[];
   /** The process's variables. */
@@ -31,6 +34,7 @@ export function currentHost(): Host {
   const host: Host = {
     runtime,
     now: () => performance.now(),
+    timer,
     args: () => [],
     env: () => ({}),
     pid: () => undefined,
@@ -48,6 +52,12 @@ function denoHost(): Partial<Host> {
   const lookUp = (variable: string) =>
     /^[^=\0]+$/.test(variable) && isGranted({ name: "env", variable }) ? deno.env.get(variable) : undefined;
   return {
+    // Deno's first setTimeout loads its Node timers, which takes over ten milliseconds. This signal's timer does not.
+    timer(milliseconds, callback) {
+      const signal = AbortSignal.timeout(Math.max(0, Math.min(milliseconds, LONGEST_TIMER)));
+      signal.addEventListener("abort", callback);
+      return () => signal.removeEventListener("abort", callback);
+    },
     args: () => deno.args,
     env: () => isGranted({ name: "env" }) ? deno.env.toObject() : lookUp,
     pid: () => deno.pid,

@@ -93,6 +93,7 @@ function closingScopes(container: Container): MiddlewareHandler {
     if (c.get(SCOPE_MIDDLEWARE)) return await next();
     const slot: Slot = {};
     c.set(SCOPE_MIDDLEWARE, slot);
+    c.status(200); // With a status set, c.text() names its content type, which Bun would otherwise lose with the body.
     let closing: Promise<void> | undefined;
     // The application waits for this before it closes the singletons that the request's beans may be using.
     const close = () => {

@@ -29,14 +29,16 @@ export function launch(command, args, { env, ...options } = {}) {
   const waitFor = (pattern) =>
     until(() => pattern.exec(output.all) ?? (hasEnded && Promise.reject(new Error("It ended"))), pattern)
       .catch((error) => Promise.reject(new Error(`${error.message} before ${pattern}:\n${output.all}`)));
+  // By its id, because on Deno a child's own `kill` sends only the first signal.
+  const kill = (signal) => child.exitCode === null && child.signalCode === null && process.kill(child.pid, signal);
   return {
     done,
     output,
     waitFor,
-    kill: (signal) => child.kill(signal),
+    kill,
     url: async () => `http://127.0.0.1:${(await waitFor(/(?:Listening on port |"port":)(\d+)\D/))[1]}`,
     async [Symbol.asyncDispose]() {
-      if (!hasEnded) child.kill("SIGKILL");
+      if (!hasEnded) kill("SIGKILL");
       await done;
     },
   };

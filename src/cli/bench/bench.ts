@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, platform, tmpdir } from "node:os";
+import { cpus, platform } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { toMilliseconds } from "../../environment/conversion.ts";
@@ -55,7 +55,10 @@ export async function run(argv: string[]): Promise<number> {
   const timeout = durationOf("--timeout", flags.timeout);
   const baseline = flags.baseline ? openReport(flags.baseline) : undefined;
 
-  const folder = mkdtempSync(join(tmpdir(), "vernal-bench-"));
+  // Beside the entry, since Deno looks for the project from the script that it is given.
+  const folder = mkdtempSync(join(dirname(resolve(entry)), ".vernal-bench-"));
+  const cleanUp = () => rmSync(folder, { recursive: true, force: true });
+  process.once("SIGINT", () => (cleanUp(), process.exit(130)));
   const setup = {
     entry: resolve(entry),
     cwd: process.cwd(),
@@ -68,7 +71,7 @@ export async function run(argv: string[]): Promise<number> {
   try {
     results = await measure(await subjectsFor(setup, flags.runtime?.join().split(","), flags.snapshot), +flags.runs);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    cleanUp();
   }
 
   const machine = `${cpus()[0]?.model.trim()}, ${cpus().length} cores, ${platform()}`;

@@ -107,8 +107,12 @@ export class Child {
     }
   }
 
+  /** By its id, because on Deno a child's own `kill` sends only the first signal. */
   signal(name: NodeJS.Signals): void {
-    this.#process.kill(name);
+    const { pid, exitCode, signalCode } = this.#process;
+    try {
+      if (pid && exitCode === null && signalCode === null) process.kill(pid, name);
+    } catch { /* It has just ended. */ }
   }
 
   /** Lets it shut down, so that what it opened is closed, and kills it if it will not. */

@@ -48,11 +48,22 @@ export interface ProbeReady {
   readonly answer?: { readonly status: number; readonly at: number };
 }
 
+/** What an entry may export. */
+interface Entry {
+  default?: { start?(): unknown; fetch?(request: Request, env: object, context: object): Promise<Answer> };
+  handler?(event: object, context: object): Promise<Answer>;
+}
+
+type Answer = Partial<Response> & { statusCode: number };
+
 /**
  * Runs inside the measured process, before the application. It is sent there as its own source text, so it refers to
  * nothing outside itself, and loads nothing that the application would otherwise have paid for.
  */
-export async function probe({ marker, handler, path, tracksUse }: ProbeOptions): Promise<void> {
+export async function probe(
+  { marker, handler, path, tracksUse }: ProbeOptions,
+  load: (url: string) => Promise<Entry>,
+): Promise<void> {
   const { Deno: deno } = globalThis as { Deno?: DenoGlobal & { memoryUsage(): { rss: number } } };
   const node = () => Reflect.get(globalThis, "process") as NodeJS.Process;
   const now = () => performance.timeOrigin + performance.now();
@@ -85,7 +96,12 @@ export async function probe({ marker, handler, path, tracksUse }: ProbeOptions):
     if (readyAt) return;
     container = context["~container"];
     readyAt = now();
-    if (!handler) print({ port: context.environment.get("local.server.port") } satisfies ProbeReady);
+    if (!handler) announce();
+  };
+  const announce = (answer?: ProbeReady["answer"]) => {
+    const port = container?.context.environment.get("local.server.port");
+    if (!port) setInterval(() => {}, 1000); // With no server to keep it, the process must still be there to report.
+    print({ port, answer } satisfies ProbeReady);
   };
   const report = () => {
     const { run: { timeline }, scope } = container!;
@@ -115,11 +131,11 @@ export async function probe({ marker, handler, path, tracksUse }: ProbeOptions):
   ]);
   if (deno) deno.addSignalListener("SIGUSR2", report);
   else node().on("SIGUSR2", report);
-  setInterval(() => {}, 1000); // A job that is done must still be there to report.
+
   const probeAt = now();
   if (!handler) return;
 
-  const entry = await import(handler);
+  const entry = await load(handler);
   importedAt = now();
   await entry.default?.start?.();
   const [rawPath, rawQueryString = ""] = path.split("?");
@@ -127,6 +143,5 @@ export async function probe({ marker, handler, path, tracksUse }: ProbeOptions):
     ? await entry.default.fetch(new Request(`http://localhost${path}`), {}, { waitUntil() {} })
     : await entry.handler?.({ rawPath, rawQueryString, requestContext: { http: { method: "GET" } } }, {});
   await response?.arrayBuffer?.();
-  const answer = response && { status: response.status ?? response.statusCode, at: now() };
-  print({ answer, port: container?.context.environment.get("local.server.port") } satisfies ProbeReady);
+  announce(response && { status: response.status ?? response.statusCode, at: now() });
 }

@@ -52,7 +52,7 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
       handler: exportsHandler ? pathToFileURL(entry).href : undefined,
     };
     const script = join(folder, `probe-${tracksUse}.mjs`);
-    writeFileSync(script, `await (${probe})(${JSON.stringify(options)});`);
+    writeFileSync(script, `await (${probe})(${JSON.stringify(options)}, (url) => import(url));`);
     return script;
   });
   const argsFor = (script: string) => {

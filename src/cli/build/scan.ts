@@ -54,7 +54,7 @@ export async function scan(project: Project, options: ScanOptions): Promise<Foun
     return await scanWith(project, { modules, starters, out: options.out, bundles: isStarter });
   } catch (error) {
     // A package that imports another host's built-in can be given the stand-in only if it is bundled too.
-    if (!/cloudflare:|bun:/.test(messageOf(error))) throw error;
+    if (!/\b(cloudflare|bun)[:']/.test(messageOf(error))) throw error;
     return await scanWith(project, { modules, starters, out: options.out, bundles: () => true });
   }
 }

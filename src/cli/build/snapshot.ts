@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Plugin } from "esbuild";
+import { GUARD, UNSAFE } from "../../serverless/snapshot/guard.ts";
 import { bundle } from "../bundler.ts";
 import { CommandError, say } from "../command.ts";
 import { findRuntime } from "../runtimes.ts";
@@ -35,7 +36,7 @@ export async function buildSnapshot(root: string, entry: string): Promise<void> 
       killSignal: "SIGKILL",
       maxBuffer: 2 ** 28,
     });
-    if (stdout) say(stdout.trimEnd());
+    if (stdout) say(stdout.split("global handle not serialized")[0].trimEnd());
     if (error || signal || status !== 0) throw diagnose(!!error, stderr, signal !== null || status! > 128);
     renameSync(join(folder, BLOB), join(root, BLOB));
     say(
@@ -49,12 +50,20 @@ export async function buildSnapshot(root: string, entry: string): Promise<void> 
 async function bundleEntry(root: string, entry: string): Promise<string> {
   const guard = fileURLToPath(import.meta.url.replace(/cli\/build\/snapshot(\.\w+)$/, "serverless/snapshot/guard$1"));
   // The guard comes first, since the entry's imports may touch what it guards.
-  const contents = `import { guardGlobals } from ${JSON.stringify(guard)};
-    const guard = guardGlobals();
+  const contents = `import { guardSnapshot } from ${JSON.stringify(guard)};
+    const guard = guardSnapshot();
     require(${JSON.stringify(entry)});
     if (!guard.isClaimed) throw new Error("The entry never called snapshot(application)");`;
   try {
-    const options = { stdin: { contents, resolveDir: root }, absWorkingDir: root, plugins: [guardHttp(guard)] };
+    const uses = UNSAFE.flatMap((name) =>
+      ["", "globalThis.", "global."].map((owner) => [owner + name, `${GUARD}.${name}`])
+    );
+    const options = {
+      define: Object.fromEntries(uses),
+      stdin: { contents, resolveDir: root },
+      absWorkingDir: root,
+      plugins: [guardHttp(guard)],
+    };
     return (await bundle({ ...options, format: "cjs", platform: "node", supported: { "dynamic-import": false } }))
       .outputFiles[0].text;
   } catch (error) {

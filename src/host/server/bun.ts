@@ -9,7 +9,6 @@ export function serveOnBun(fetch: Fetch, address: Address): Server {
     async close(deadline) {
       atDeadline(deadline, () => server.stop(true));
       await server.stop();
-      server.stop(true); // Connections that never sent a request.
     },
   };
 }

@@ -119,7 +119,7 @@ export function watchForChanges({ scope }: Container, run: Run, readings: Readin
     );
     const users = new Map<Instance, Instance[]>();
     for (const { instance } of watched) {
-      for (const used of [...instance.needs, ...instance.provided ?? []]) {
+      for (const used of [...instance.needs, ...instance.provided?.keys() ?? []]) {
         users.get(used)?.push(instance) ?? users.set(used, [instance]);
       }
     }

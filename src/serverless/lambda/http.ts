@@ -62,10 +62,9 @@ function requestOf(event: HttpEvent): Request {
 }
 
 async function resultOf(response: Response, event: HttpEvent): Promise<object> {
+  const contentType = response.headers.get("content-type") ?? "text/plain"; // Bun sets none for plain text.
   const bytes = new Uint8Array(await response.arrayBuffer());
-  const text = response.headers.has("content-encoding")
-    ? undefined
-    : textOf(bytes, response.headers.get("content-type") ?? "");
+  const text = response.headers.has("content-encoding") ? undefined : textOf(bytes, contentType);
   const result = { statusCode: response.status, body: text ?? base64Of(bytes), isBase64Encoded: text === undefined };
   const cookies = response.headers.getSetCookie();
   const headers = [...response.headers].filter(([name]) => name !== "set-cookie");

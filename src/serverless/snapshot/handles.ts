@@ -21,7 +21,9 @@ export function trackHandles(): { source: Source; check(): Promise<void> } {
   const hook = createHook({
     init(_id, type, _trigger, handle: Handle) {
       const bean = owner.getStore();
-      if (handle.hasRef) handles.set(handle, `${type}, opened ${bean ? `by bean ${quote(bean)}` : "outside any bean"}`);
+      if (handle.hasRef && bean !== "") {
+        handles.set(handle, `${type}, opened ${bean ? `by bean ${quote(bean)}` : "outside any bean"}`);
+      }
     },
   }).enable();
   let isChecked = false;
@@ -40,9 +42,12 @@ export function trackHandles(): { source: Source; check(): Promise<void> } {
       }
     }),
     async check() {
+      // Always one wait, since a socket may be a tick away from being opened. The empty name marks the timer as ours.
+      for (let waited = 0; !waited || (stillOpen().length && waited < PATIENCE); waited += 20) {
+        await owner.run("", sleep, 20);
+      }
       hook.disable();
       owner.disable();
-      for (let waited = 0; stillOpen().length && waited < PATIENCE; waited += 20) await sleep(20);
       const open = new Set(stillOpen().map(([, description]) => description));
       handles.clear();
       isChecked = true;

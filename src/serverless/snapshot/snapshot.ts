@@ -2,7 +2,7 @@ import type { Application } from "../../application/run.ts";
 import { extension } from "../../base/source.ts";
 import { detectRuntime, globals } from "../../host/globals.ts";
 import { checkpointAtStart } from "../checkpoint/checkpoint.ts";
-import { guardGlobals } from "./guard.ts";
+import { guardSnapshot } from "./guard.ts";
 import { trackHandles } from "./handles.ts";
 
 /**
@@ -21,7 +21,7 @@ export function snapshot(application: Application): void {
   const builder = detectRuntime() === "node" && globals.process.getBuiltinModule("node:v8").startupSnapshot;
   if (!builder || !builder.isBuildingSnapshot()) return void application.main();
 
-  guardGlobals().isClaimed = true;
+  guardSnapshot().isClaimed = true;
   const handles = trackHandles();
   const take = async () => {
     await handles.check();

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+import { byHand, vernalSources, YAML } from "./reference-app.ts";
+import { CLI, execute } from "./support.ts";
+
+/** How many gzipped bytes Vernal may add to the hand-wired bundle. */
+export const SIZE_BUDGET = 15_000;
+
+/** The two contenders that need no peers. With `logging.level.root` at warn Vernal is as silent as the others. */
+export function ownFiles(): Record<string, string> {
+  return {
+    "package.json": '{ "type": "module" }',
+    "application.yaml": `${YAML}logging.level.root: warn\nvernal.main.banner-mode: off\n`,
+    "hand.ts": byHand(),
+    "src/app.ts": vernalSources({ core: "vernal", web: "vernal/web" }),
+    "vernal.ts":
+      'import { handler } from "vernal/web";\nimport app from "./vernal.manifest.ts";\nexport default handler(app);',
+  };
+}
+
+export function buildManifest(folder: string): void {
+  execute(process.execPath, [CLI, "build"], { cwd: folder });
+}
+
+/** Bundles and minifies `<name>.ts` to `<name>.mjs`, and returns its gzipped size. */
+export function bundle(folder: string, name: string, { isCommonJs = false } = {}): number {
+  const outfile = join(folder, `${name}.mjs`);
+  buildSync({
+    entryPoints: [join(folder, `${name}.ts`)],
+    outfile,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "node",
+    mainFields: ["module", "main"],
+    logLevel: "error",
+    tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
+    external: [
+      "@nestjs/microservices*",
+      "@nestjs/websockets*",
+      "@nestjs/platform-express",
+      "class-validator",
+      "class-transformer",
+    ],
+    banner: isCommonJs
+      ? { js: 'import { createRequire as __require } from "node:module"; const require = __require(import.meta.url);' }
+      : {},
+  });
+  return gzipSync(readFileSync(outfile), { level: 9 }).length;
+}

@@ -1,0 +1,53 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { manifest } from "../src/application/manifest.ts";
+import { casesOf, check, TOPICS } from "./conformance/check.ts";
+import { isolated } from "./support/apps.ts";
+import { folder, project, ROOT } from "./support/files.ts";
+import { script } from "./support/processes.ts";
+
+/** A manifest has only what its files lead to: not what is mounted, named from outside, or in `.env`. */
+function applies({ files = {}, env = {}, args = [] }) {
+  const outside = JSON.stringify([env, args]);
+  return Object.keys(files).length && !/config.(import|location|additional|name)|CONF_DIR/i.test(outside) &&
+    !/configtree:|env:|\.env/.test(JSON.stringify(files));
+}
+
+const cases = TOPICS.flatMap(casesOf).filter(applies);
+
+test(`${cases.length} conformance cases give the same results from a manifest as from files`, async () => {
+  const files = cases.flatMap(({ files }, index) =>
+    Object.entries({ ...files, "src/app.ts": "" }).map(([path, text]) => [`${index}/${path}`, text])
+  );
+  const cwd = project({
+    ...Object.fromEntries(files),
+    "build-all.mjs": `import { cli } from ${JSON.stringify(join(ROOT, "dist/src/cli/cli.js"))};
+      for (let index = 0; index < ${cases.length}; index++) await cli(["build", "--cwd", String(index)]);
+      process.exit();`,
+  });
+  const { all } = await script("build-all.mjs", [], { cwd }).done;
+  let checked = 0;
+  for (const [index, testCase] of cases.entries()) {
+    const { id, env = {}, args = [], defaults, expect, differs } = testCase;
+    if (!readdirSync(join(cwd, `${index}`)).includes("vernal.manifest.ts")) {
+      // The build reads every profile's files, so it refuses what would stop any start.
+      assert.ok(
+        expect.error?.at === "start" || /stops/.test(differs) || /unloaded-or-late-1|masked-active-1/.test(id),
+        `${id}:\n${all}`,
+      );
+      continue;
+    }
+    const { default: app } = await import(join(cwd, `${index}/vernal.manifest.ts`));
+    await check(testCase, () => app.run(isolated({ env, args, defaults, cwd: folder() }))).catch((error) =>
+      assert.fail(`${id}: ${error.message}`)
+    );
+    checked++;
+  }
+  assert.ok(checked > 140, `${checked}`);
+});
+
+test("a manifest of an unknown format says so", () => {
+  assert.throws(() => manifest({ format: 2 }), { code: "invalid-manifest" });
+});
