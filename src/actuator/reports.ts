@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { looksSecret, MASK } from "../base/secrets.ts";
 import type { Context } from "../context/context.ts";
 import { tokensOf } from "../context/definition.ts";
+import { originOf } from "../context/registry.ts";
 import { listed } from "../environment/listing.ts";
 import { findAll } from "../environment/lookup.ts";
 import type { Property } from "../environment/property-source.ts";
@@ -54,12 +55,12 @@ export function conditionsReport(context: Context): object {
 
 export function beansReport(context: Context): object {
   const beans = [...context["~container"].registry.nodes.values()].map((
-    { name, definition, from, links = [] },
+    { name, definition, links = [], ...registration },
   ) => [name, {
     aliases: tokensOf(definition).map(({ name }) => name),
     scope: definition.scope ?? "singleton",
     type: definition["~settings"] ? "settings" : "bean",
-    resource: from,
+    resource: originOf(registration),
     dependencies: links.flatMap(({ nodes }) => nodes.map(({ name }) => name)),
   }]);
   return byContext(context, { beans: Object.fromEntries(beans) });

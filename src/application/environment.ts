@@ -1,5 +1,6 @@
 import { byOrder, type Extension, extensionsOf } from "../base/source.ts";
-import { ConfigData } from "../config/config-data.ts";
+import type { LoadConfig } from "../config/activation.ts";
+import { loadRanked } from "../config/embedded.ts";
 import type { OpenStore, ReadDotenv } from "../config/store.ts";
 import { argumentsSource, parseArguments } from "../environment/arguments.ts";
 import { BOOLEAN, read } from "../environment/binding.ts";
@@ -46,7 +47,7 @@ function addInlineJson(sources: PropertySource[]): void {
   if (json) sources.splice(sources.findIndex(({ name }) => name === "arguments") + 1, 0, json);
 }
 
-async function readConfigFiles(run: Run, floor: PropertySource, step: Step): Promise<void> {
+function readConfigFiles(run: Run, floor: PropertySource, step: Step): unknown {
   const { options, host, log, environment, environment: { sources } } = run;
   const input = { host, log, cwd: options.cwd, sources: run.sources };
   run.stores = [...new Set(extensionsOf<OpenStore>(run.sources, "configStore"))].flatMap((open) => open(input) ?? []);
@@ -61,7 +62,7 @@ async function readConfigFiles(run: Run, floor: PropertySource, step: Step): Pro
   };
 
   addDotenv(".env");
-  await new ConfigData(environment, {
+  return (extensionsOf<LoadConfig>(run.sources, "configLoader")[0] ?? loadRanked)(environment, {
     stores: run.stores,
     floor,
     profiles: [...options.parent?.environment.activeProfiles ?? [], ...options.profiles ?? []],
@@ -69,5 +70,5 @@ async function readConfigFiles(run: Run, floor: PropertySource, step: Step): Pro
     log,
     step,
     onProfiles: (profiles) => profiles.forEach((profile) => addDotenv(`.env.${profile}`)),
-  }).apply();
+  });
 }

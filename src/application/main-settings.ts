@@ -1,4 +1,4 @@
-import type { ContainerSettings } from "../context/container.ts";
+import type { ContainerSettings, WebType } from "../context/container.ts";
 import { BOOLEAN, MILLISECONDS, read } from "../environment/binding.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 
@@ -17,7 +17,7 @@ export const DEFAULT_SETTINGS: MainSettings = {
   timeoutPerShutdownPhase: 30_000,
 };
 
-export function readMainSettings(sources: readonly PropertySource[]): MainSettings {
+export function readMainSettings(sources: readonly PropertySource[], forced: WebType | undefined): MainSettings {
   const main = read<Partial<Omit<MainSettings, "webApplicationType">> & { webApplicationType?: string }>(
     sources,
     "vernal.main",
@@ -45,7 +45,7 @@ export function readMainSettings(sources: readonly PropertySource[]): MainSettin
     rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULT_SETTINGS.rollbackTimeout),
     ...main,
     ...lifecycle,
-    webApplicationType: main?.webApplicationType?.replace(
+    webApplicationType: forced ?? main?.webApplicationType?.replace(
       /servlet|reactive/,
       "server",
     ) as MainSettings["webApplicationType"],

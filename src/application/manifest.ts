@@ -5,10 +5,11 @@
  */
 import { fail } from "../base/errors.ts";
 import { extension, type Sources } from "../base/source.ts";
-import { type Embedded, embeddedStore } from "../config/embedded-store.ts";
+import { type Embedded, embeddedStore } from "../config/embedded.ts";
 import type { OpenStore } from "../config/store.ts";
 import { type Application, createApplication } from "./run.ts";
 
+export { configResolver } from "../config/config-data.ts";
 export type { Application };
 
 /** What `vernal build` found. */

@@ -5,7 +5,7 @@ import { createContext } from "../context/context.ts";
 import { bean } from "../context/definition.ts";
 import type { Token } from "../context/needs.ts";
 import { afterSingletons, createSingletons, prepareGraph, warmUp } from "../context/refresh.ts";
-import { settled } from "../context/scope.ts";
+import { settled } from "../context/instance.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Subscription } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";

@@ -2,7 +2,7 @@ import { Cancellation } from "../base/async.ts";
 import { extensionsOf, type Source } from "../base/source.ts";
 import type { ConfigStore } from "../config/store.ts";
 import { type Bootstrap, createBootstrap } from "../context/bootstrap.ts";
-import { attempt, type Container, type Surroundings } from "../context/container.ts";
+import { attempt, type Container, type Surroundings, type WebType } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import type { RunListener, RunMoment } from "../context/events.ts";
 import type { Arguments } from "../environment/arguments.ts";
@@ -58,7 +58,7 @@ export class Run implements Surroundings {
 
   /** Reads `vernal.main.*` and acts on the keys that guard the start. */
   applySettings(): void {
-    this.settings = readMainSettings(this.environment.sources);
+    this.settings = readMainSettings(this.environment.sources, extensionsOf<WebType>(this.sources, "webType")[0]);
     this.watchdog.watch();
   }
 

@@ -4,6 +4,7 @@ import { exceeded, MAX_NESTING } from "../environment/limits.ts";
 import { findAll } from "../environment/lookup.ts";
 import { type ConfigEntry, type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Step } from "../startup/timeline.ts";
+import { configResolver } from "./config-data.ts";
 import { Disk } from "./disk.ts";
 import { dotenvFiles } from "./dotenv-files.ts";
 import type { Format } from "./formats/format.ts";
@@ -26,7 +27,7 @@ import { type ConfigStore, normalise, type OpenStore, type StoreInput } from "./
  * ```
  */
 export function externalConfig(): Source[] {
-  return [extension<OpenStore>("configStore", openFileStore), dotenvFiles()];
+  return [extension<OpenStore>("configStore", openFileStore), configResolver(), dotenvFiles()];
 }
 
 export function openFileStore(input: StoreInput): ConfigStore {

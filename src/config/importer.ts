@@ -3,7 +3,8 @@ import { exceeded, MAX_IMPORT_DEPTH } from "../environment/limits.ts";
 import { type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
-import { checkKeys, type ConfigNode } from "./config-tree.ts";
+import { checkKeys, type ConfigNode } from "./import-tree.ts";
+import { notEmbedded } from "./embedded.ts";
 import { extensionOf, filesAt, invalidLocation, isFolder, type Location, parseLocations } from "./locations.ts";
 import { type ConfigStore, folderOf } from "./store.ts";
 
@@ -17,7 +18,7 @@ export interface ImporterOptions {
   readonly step: Step;
 }
 
-interface Candidate {
+interface Loadable {
   readonly store: ConfigStore;
   readonly path: string;
   readonly base: string;
@@ -39,7 +40,7 @@ export class Importer {
     const { groups, place } = node.imports!;
     const { stores } = this.#options;
     if (node.depth > MAX_IMPORT_DEPTH) exceeded(place, "import depth", MAX_IMPORT_DEPTH);
-    const candidates: Candidate[] = [];
+    const candidates: Loadable[] = [];
     for (const group of groups) {
       const locations = parseLocations(group, node.base, place);
       for (const location of node.before ? [] : locations) {
@@ -65,9 +66,9 @@ export class Importer {
     return nodes;
   }
 
-  #files(location: Location, { stores }: ConfigNode, profile?: string): Candidate[] | undefined {
+  #files(location: Location, { stores }: ConfigNode, profile?: string): Loadable[] | undefined {
     const { names, step } = this.#options;
-    let candidates: Candidate[] | undefined;
+    let candidates: Loadable[] | undefined;
     for (const store of stores) {
       const files = filesAt(location, store, { names, profile });
       if (files) candidates ??= [];
@@ -80,7 +81,7 @@ export class Importer {
     return candidates;
   }
 
-  async #mount({ path }: Location): Promise<Candidate[] | undefined> {
+  async #mount({ path }: Location): Promise<Loadable[] | undefined> {
     const { stores, sources, step } = this.#options;
     const store = stores.at(-1)!;
     const mounted = await store?.mount?.(path, sources, step);
@@ -90,20 +91,22 @@ export class Importer {
   #notFound(location: Location, node: ConfigNode): [] {
     const { stores, ignoreMissing, log } = this.#options;
     const { place } = node.imports!;
-    const isExternal = stores.some((store) => store.mount);
-    const message = `The config location ${quote(location.text)} ${
-      isExternal ? "was not found" : "is not in the manifest"
-    } (${place})`;
-    const action = isExternal
-      ? 'Correct it, or put "optional:" before it.'
-      : "Add externalConfig() to the sources to read files, config trees and env: imports at start.";
-    if (!location.optional && isExternal && !location.isMount && !isFolder(location)) {
-      if (!stores.some((store) => extensionOf(location, store))) {
-        invalidLocation(location.text, place, "has no known extension");
-      }
+    const isOptional = location.optional || ignoreMissing;
+    if (!stores.some((store) => store.mount)) {
+      if (place) notEmbedded(location.text, place, isOptional, log);
+      return [];
     }
-    if (!location.optional && !ignoreMissing) fail("config-not-found", message, action);
-    if (!isExternal && place) log.warn(`${message}. ${action}`);
-    return [];
+    if (
+      !location.optional && !location.isMount && !isFolder(location) &&
+      !stores.some((store) => extensionOf(location, store))
+    ) {
+      invalidLocation(location.text, place, "has no known extension");
+    }
+    if (isOptional) return [];
+    fail(
+      "config-not-found",
+      `The config location ${quote(location.text)} was not found (${place})`,
+      'Correct it, or put "optional:" before it.',
+    );
   }
 }

@@ -8,10 +8,22 @@ import type { Step } from "../startup/timeline.ts";
 /** One document of a config file, flattened. */
 export type ConfigDocument = readonly ConfigEntry[];
 
+/** A file in a manifest. A path that ends in a slash is a folder with nothing to embed. */
+export interface EmbeddedFile {
+  /** From the project's folder. */
+  readonly path: string;
+  /** Set on a file in a default location: the profile that it is named after, or empty for a plain one. */
+  readonly profile?: string;
+  /** Its documents, flattened. */
+  readonly documents: readonly ConfigDocument[];
+}
+
 /** Somewhere that config files are kept: the disk, or a manifest. Paths are normalised and folders end in a slash. */
 export interface ConfigStore {
   /** The extensions that it can read, lowest precedence first. */
   readonly extensions: readonly string[];
+  /** All of its files, if it is a manifest. */
+  readonly files?: readonly EmbeddedFile[];
   /** What is in a folder. Where it may not list the folder, it says which of the `wanted` names are there. */
   list(folder: string, wanted: readonly string[]): readonly string[] | undefined;
   read(path: string, extension: string, step: Step): Awaitable<readonly ConfigDocument[]>;

@@ -13,7 +13,8 @@ import { choose, link } from "./graph.ts";
 import { Lifecycles } from "./lifecycles.ts";
 import { asModifier, type Target } from "./needs.ts";
 import { type BeanNode, type Registration, Registry } from "./registry.ts";
-import { type Instance, Scope } from "./scope.ts";
+import type { Instance } from "./instance.ts";
+import { Scope } from "./scope.ts";
 
 /** Whether an application listens on a port, is handed requests by its host, or serves none. */
 export type WebType = "none" | "server" | "handler";
@@ -93,7 +94,7 @@ export class Container {
   }
 
   /** Takes in sources that the application did not start with. */
-  load(sources: Sources, registration: Registration): void {
+  load(sources: Sources, registration: Registration & { from: string }): void {
     const { run } = this;
     const flat = [...flatten(sources, registration.from)];
     const extensions = flat.filter((source) => !isRegistrable(source) && !run.sources.includes(source));

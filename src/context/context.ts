@@ -7,7 +7,8 @@ import type { Logger } from "../logging/logger.ts";
 import type { Startup } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
 import type { Target } from "./needs.ts";
-import { contextClosed, settled } from "./scope.ts";
+import { settled } from "./instance.ts";
+import { contextClosed } from "./scope.ts";
 
 /** What an application tells its host's probes. */
 export interface Availability {

@@ -1,6 +1,6 @@
 import { fail, quote } from "../base/errors.ts";
-import { asModifier, type Modifier } from "./needs.ts";
-import type { BeanNode, Registry } from "./registry.ts";
+import { asModifier, type Modifier, type Target } from "./needs.ts";
+import { type BeanNode, originOf, type Registry } from "./registry.ts";
 
 /**
  * Works out what the needs of `roots` mean, and of everything they lead to, and refuses a graph that cannot be made.
@@ -20,7 +20,7 @@ export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] 
       const need = asModifier(needs[name]);
       const nodes = choose(registry, need, node);
       node.links.push({ name, need, nodes });
-      for (const needed of nodes) (need.defer ? queue : edges).push(needed);
+      nodes.forEach((needed) => (need.defer ? queue : edges).push(needed));
     }
     open.add(node);
     stack.push({ node, edges, next: 0 });
@@ -49,8 +49,13 @@ export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] 
 
 /** The beans that meet a need. Among several, the application's own beat automatic ones, and then a primary one wins. */
 export function choose(registry: Registry, { target, count }: Modifier, asker?: BeanNode): BeanNode[] {
-  let found = registry.find(target);
-  if (count === "all" || found.length === 1 || (count && !found.length)) return found;
+  const found = registry.find(target);
+  return count === "all" || found.length === 1 || (count && !found.length)
+    ? found
+    : chooseOne(registry, target, found, asker);
+}
+
+function chooseOne(registry: Registry, target: Target, found: BeanNode[], asker?: BeanNode): BeanNode[] {
   const needed = `${quote(target.name)}${asker ? `, needed by ${chainOf(asker)}` : ""}`;
   if (!found.length) {
     fail(
@@ -65,7 +70,9 @@ export function choose(registry: Registry, { target, count }: Modifier, asker?: 
   if (found.length === 1) return found;
   fail(
     "ambiguous-bean",
-    `Several beans provide ${needed}:${found.map(({ name, from }) => `\n  - ${quote(name)}, from ${from}`).join("")}`,
+    `Several beans provide ${needed}:${
+      found.map((node) => `\n  - ${quote(node.name)}, from ${originOf(node)}`).join("")
+    }`,
     "Mark one as primary, need one by its definition, or take them all with all().",
   );
 }
@@ -88,14 +95,17 @@ function cycle(names: string[]): never {
 function checkScope(node: BeanNode): void {
   const { scope = "singleton" } = node.definition;
   if (scope === "request") return void (node.requestBound = node);
-  for (const { need, nodes } of node.links!) {
-    for (const needed of need.crossesScopes ? [] : nodes) {
-      node.requestBound ??= needed.definition.scope === "request" ? needed : needed.requestBound;
-    }
-  }
+  node.links!.forEach(({ need, nodes }) => {
+    const needed = need.crossesScopes ? undefined : nodes.find(isRequestBound);
+    node.requestBound ??= needed && (needed.requestBound ?? needed);
+  });
   if (node.requestBound && scope === "singleton") {
     outsideRequest(node.requestBound, `the singleton ${quote(node.name)}`);
   }
+}
+
+function isRequestBound({ definition, requestBound }: BeanNode): boolean {
+  return definition.scope === "request" || !!requestBound;
 }
 
 export function outsideRequest({ name }: BeanNode, asker: string): never {

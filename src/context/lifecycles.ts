@@ -2,7 +2,7 @@ import { type Awaitable, Cancellation } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
-import type { Instance } from "./scope.ts";
+import type { Instance } from "./instance.ts";
 
 /** What one bean starts and stops in one phase. */
 interface Lifecycle {
@@ -23,7 +23,9 @@ export class Lifecycles {
 
   async start(step: Step): Promise<void> {
     const { scope, run: { cancellation } } = this.#container;
-    const lifecycles = [...scope.open].flatMap(lifecyclesOf).sort(inStartOrder);
+    const lifecycles = Array.from(scope.open).filter(({ hooks }) => hooks.length).flatMap(lifecyclesOf).sort(
+      inStartOrder,
+    );
     this.isRunning = true;
     for (const lifecycle of lifecycles) {
       cancellation.check();
@@ -32,7 +34,7 @@ export class Lifecycles {
   }
 
   startLate(instance: Instance, step: Step): Awaitable<void> {
-    if (instance.scope.request || !instance.hooks.length) return;
+    if (!this.isRunning || instance.scope.request) return;
     const lifecycles = lifecyclesOf(instance).sort(inStartOrder);
     if (!lifecycles.length) return;
     return (async () => {
@@ -67,7 +69,6 @@ export class Lifecycles {
 }
 
 function lifecyclesOf(instance: Instance): Lifecycle[] {
-  if (!instance.hooks.length) return [];
   const phases = instance.hooks.filter(({ kind }) => kind === "start" || kind === "stop").map(({ phase }) => phase);
   return [...new Set(phases)].map((phase) => ({ instance, phase }));
 }

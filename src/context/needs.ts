@@ -1,7 +1,7 @@
 import type { Source } from "../base/source.ts";
 import type { Definition } from "./definition.ts";
 import type { BeanNode } from "./registry.ts";
-import type { Instance } from "./scope.ts";
+import type { Instance } from "./instance.ts";
 
 /** Anything that can stand in `needs`, and supplies a `T`. */
 export interface Need<T = unknown> extends Source {

@@ -1,7 +1,7 @@
 import { fail, quote } from "../base/errors.ts";
 import { modifier, type Need, type Target } from "./needs.ts";
 import type { BeanNode } from "./registry.ts";
-import { settled } from "./scope.ts";
+import { settled } from "./instance.ts";
 
 /**
  * Needs a function that gives a bean when it is called. This puts off a lazy bean, makes a prototype each time, and

@@ -8,7 +8,7 @@ import type { Container } from "./container.ts";
 
 import { link } from "./graph.ts";
 import type { BeanNode, Registry } from "./registry.ts";
-import { settled } from "./scope.ts";
+import { settled } from "./instance.ts";
 
 /** The value of a `definitionProcessor` source. */
 export type ProcessDefinitions = (container: Container) => unknown;

@@ -1,14 +1,14 @@
 import { fail, quote } from "../base/errors.ts";
-import { byOrder, isSource, type Source } from "../base/source.ts";
+import { byOrder, type Source } from "../base/source.ts";
 import type { Decisions } from "./conditions/decisions.ts";
-import { type Definition, isDefinition, tokensOf } from "./definition.ts";
-import { asModifier, type Modifier, type Target } from "./needs.ts";
+import { type Definition, tokensOf } from "./definition.ts";
+import type { Modifier, Target } from "./needs.ts";
 import type { Scope } from "./scope.ts";
 
 /** How a definition came to be registered. */
 export interface Registration {
-  /** In words, for errors. */
-  readonly from: string;
+  /** A place in words, or the bean that needed it. */
+  readonly from: string | BeanNode;
   /** Whether it was asked for itself, not merely needed. Only those are made at start for their own sake. */
   isListed: boolean;
   /** Whether it gives way to the application's own beans. */
@@ -58,31 +58,28 @@ export class Registry {
   }
 
   /** Registers sources, then whatever they need. Those with a condition wait, unless they were `decided` at an index. */
-  add(sources: Iterable<Source>, registration: Registration, decided?: number): void {
+  add(sources: readonly Source[], registration: Registration, decided?: number): void {
     const added: BeanNode[] = [];
-    const offer = (source: Source, how: Registration, index?: number) => {
-      const node = this.#offer(source, how, index);
-      if (node) added.push(node);
-    };
-    for (const source of sources) offer(source, registration, decided);
-    for (const { name, definition, isAutomatic } of added) {
-      const from = `the needs of ${quote(name)}`;
-      const bring = (brought: Definition) => offer(brought, { from, isListed: false, isAutomatic });
-      definition["~brings"]?.forEach(bring);
-      for (const key in definition.needs) {
-        const need = definition.needs[key];
-        const target = need && asModifier(need).target;
-        if (!isSource(target) || !(isDefinition(target) || target["~kind"] === "token")) {
+    sources.forEach((source) => this.#offer(source, registration, added, decided));
+    for (let index = 0; index < added.length; index++) {
+      const node = added[index];
+      const asNeed = { from: node, isListed: false, isAutomatic: node.isAutomatic };
+      const { needs, "~brings": brings } = node.definition;
+      brings?.forEach((brought) => this.#offer(brought, asNeed, added));
+      for (const key in needs) {
+        const need = needs[key];
+        const target = (need as Modifier | undefined)?.target ?? need;
+        const kind = target?.["~kind"];
+        if (kind !== "bean" && kind !== "token") {
           fail(
             "invalid-source",
-            `The need ${quote(key)} of ${quote(name)} is not a bean or a token`,
+            `The need ${quote(key)} of ${quote(node.name)} is not a bean or a token`,
             "Look for a circular import.",
           );
         }
-        need["~brings"]?.forEach(bring);
-        if (isDefinition(target) && (target["~shared"] || !this.#parent?.find(target).length)) {
-          offer(target, { from, isListed: false, isAutomatic });
-        }
+        need["~brings"]?.forEach((brought) => this.#offer(brought, asNeed, added));
+        const isInherited = this.#parent?.find(target as Target).length && !(target as Definition)["~shared"];
+        if (kind === "bean" && !isInherited) this.#offer(target, asNeed, added);
       }
     }
   }
@@ -104,43 +101,64 @@ export class Registry {
 
   /** The beans that a target may mean, by their order: this context's, or failing that its parent's. */
   find(target: Target): BeanNode[] {
-    const own = isDefinition(target) ? this.nodes.get(keyOf(target)) : undefined;
-    const found = own ? [own] : isDefinition(target) ? [] : [...this.#providers.get(target.name) ?? []];
+    const own = target["~kind"] === "bean" ? this.nodes.get(keyOf(target)) : this.#providers.get(target.name);
+    const found = Array.isArray(own) ? own.slice() : own ? [own] : [];
     if (found.length > 1) found.sort((a, b) => byOrder(a, b) || a.index - b.index);
     return found.length ? found : this.#parent?.find(target) ?? found;
   }
 
-  #offer(source: Source, { from, isListed, isAutomatic }: Registration, decided?: number): BeanNode | undefined {
+  /** Makes a node of a source and appends it to `added`, unless the source is known, has to wait, or gives way. */
+  #offer(source: Source, registration: Registration, added: BeanNode[], decided?: number): void {
+    const { from, isListed, isAutomatic } = registration;
     const index = decided ?? this.#count++;
     const definition = source as Definition;
-    if (isDefinition(source) && (!definition.name || typeof definition.create !== "function")) {
-      fail("invalid-source", `A bean in ${from} lacks a name or a create function`, "Give it both.");
-    }
-    const existing = isDefinition(source) ? this.nodes.get(keyOf(definition)) : undefined;
-    if (existing?.definition === definition || existing?.isReplacement) return void (existing.isListed ||= isListed);
-    if (decided === undefined && (definition.when || !isDefinition(source))) {
-      return void this.undecided.push({ source, index, from, isListed, isAutomatic });
-    }
-    const { name, order } = definition;
-    if (existing) {
-      if (isAutomatic || definition["~shared"]) return;
-      if (!existing.isAutomatic && !this.allowOverriding) {
+    const isBean = source["~kind"] === "bean";
+    const key = keyOf(definition);
+    const existing = isBean ? this.nodes.get(key) : undefined;
+    if (existing && (existing.definition === definition || existing.isReplacement)) existing.isListed ||= isListed;
+    else if (decided === undefined && (definition.when || !isBean)) {
+      this.undecided.push({ ...registration, source, index });
+    } else if (!existing || this.#givesWay(existing, definition, registration)) {
+      const { name, order, provides } = definition;
+      if (!name || typeof definition.create !== "function") {
         fail(
-          "duplicate-bean",
-          `Two beans are named ${quote(name)}: one from ${existing.from}, and one from ${from}`,
-          "Rename one, or set vernal.main.allow-bean-definition-overriding=true to let the later one win.",
+          "invalid-source",
+          `A bean in ${originOf(registration)} lacks a name or a create function`,
+          "Give it both.",
         );
       }
-      if (!existing.isAutomatic && !isListed) return;
-      this.remove(existing);
+      const node = { name, definition, order, index, from, isListed, isAutomatic, home: this.#home };
+      this.nodes.set(key, node);
+      added.push(node);
+      if (provides) {
+        tokensOf(definition).forEach(({ name }) =>
+          this.#providers.get(name)?.push(node) ?? this.#providers.set(name, [node])
+        );
+      }
     }
-    const node = { name, definition, order, index, from, isListed, isAutomatic, home: this.#home };
-    this.nodes.set(keyOf(definition), node);
-    for (const { name } of tokensOf(definition)) {
-      this.#providers.get(name)?.push(node) ?? this.#providers.set(name, [node]);
-    }
-    return node;
   }
+
+  /** Settles a clash of names, and removes the existing bean if it is the one to go. */
+  #givesWay(existing: BeanNode, definition: Definition, registration: Registration): boolean {
+    if (registration.isAutomatic || definition["~shared"]) return false;
+    if (!existing.isAutomatic && !this.allowOverriding) {
+      fail(
+        "duplicate-bean",
+        `Two beans are named ${quote(existing.name)}: one from ${originOf(existing)}, and one from ${
+          originOf(registration)
+        }`,
+        "Rename one, or set vernal.main.allow-bean-definition-overriding=true to let the later one win.",
+      );
+    }
+    const loses = existing.isAutomatic || registration.isListed;
+    if (loses) this.remove(existing);
+    return loses;
+  }
+}
+
+/** Where a definition was registered, in words. */
+export function originOf({ from }: Registration): string {
+  return typeof from === "string" ? from : `the needs of ${quote(from.name)}`;
 }
 
 function keyOf(definition: Definition): string | object {

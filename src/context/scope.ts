@@ -1,32 +1,12 @@
 import { after, type Awaitable, Cancellation, isThenable, within } from "../base/async.ts";
 import { fail, quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
+import { dependentsFirst } from "./close-order.ts";
 import type { Container } from "./container.ts";
 import { outsideRequest } from "./graph.ts";
+import type { Instance } from "./instance.ts";
 import type { BeanNode } from "./registry.ts";
-import { type Hook, Tools } from "./tools.ts";
-
-/** One making of a bean. */
-export interface Instance {
-  readonly node: BeanNode;
-  readonly scope: Scope;
-  readonly needs: readonly Instance[];
-  readonly hooks: Hook[];
-  readonly cancellation: Cancellation;
-  /** Rises in the order that creation began, so a bean's is above those of its needs. */
-  sequence: number;
-  value: unknown;
-  isReady: boolean;
-  isReleased: boolean;
-  pending: Promise<unknown> | undefined;
-  /** The beans that it got later, through providers. A cyclic one needs this bean in turn. */
-  provided?: Map<Instance, { readonly isCyclic: boolean }>;
-}
-
-/** An instance's value, now or once it has been made. */
-export function settled(instance: Instance): Awaitable<unknown> {
-  return instance.isReady ? instance.value : instance.pending;
-}
+import { Tools } from "./tools.ts";
 
 /** Makes beans and keeps them until it closes. A context has one scope, and each request that needs one has its own. */
 export class Scope {
@@ -147,18 +127,28 @@ export class Scope {
     this.open.add(instance);
     const supplied: Record<string, unknown> = {};
     let next = 0;
-    for (const { name, need, nodes } of links!) {
-      const take = (node: BeanNode) => need.defer ? need.defer(node, instance) : instance.needs[next++].value;
-      supplied[name] = need.count === "all" ? nodes.map(take) : nodes[0] && take(nodes[0]);
-    }
-    return container.measure(instance.node, (step: Step) => {
-      let value = definition.create(supplied as never, new Tools(instance, step));
-      for (const process of container.processors) {
-        value = after(value, (value) => after(process(value, definition), (replacement) => replacement ?? value));
-      }
-      if (!container.lifecycles.isRunning) return value;
-      return after(value, (value) => after(container.lifecycles.startLate(instance, step), () => value));
+    links!.forEach(({ name, need, nodes }) => {
+      const values = nodes.map((node) => need.defer ? need.defer(node, instance) : instance.needs[next++].value);
+      supplied[name] = need.count === "all" ? values : values[0];
     });
+    return container.measure(instance.node, (step) => {
+      const made = definition.create(supplied as never, new Tools(instance, step));
+      return container.processors.length || container.lifecycles.isRunning
+        ? this.#complete(instance, made, step)
+        : made;
+    });
+  }
+
+  /** Passes a new bean through the processors, and starts it if the others have started. */
+  #complete(instance: Instance, made: unknown, step: Step): Awaitable<unknown> {
+    const { processors, lifecycles } = this.container;
+    for (const process of processors) {
+      made = after(
+        made,
+        (value) => after(process(value, instance.node.definition), (replacement) => replacement ?? value),
+      );
+    }
+    return after(made, (value) => after(lifecycles.startLate(instance, step), () => value));
   }
 }
 
@@ -168,22 +158,4 @@ export function contextClosed(name: string): never {
     `Cannot get ${quote(name)}: its context is closed`,
     "Do the work before close(), or in onStop.",
   );
-}
-
-/** The reverse of creation, except that a bean goes before what it got through a provider, where no cycle forbids that. */
-export function dependentsFirst(instances: Iterable<Instance>): Instance[] {
-  const left = [...instances].sort((a, b) => a.sequence - b.sequence);
-  if (!left.some(({ provided }) => provided)) return left.reverse();
-  const users = new Map<Instance, number>();
-  const count = ({ needs, provided }: Instance, by: number) => {
-    const add = (used: Instance) => users.set(used, (users.get(used) ?? 0) + by);
-    needs.forEach(add);
-    provided?.forEach(({ isCyclic }, used) => isCyclic || add(used));
-  };
-  for (const instance of left) count(instance, 1);
-  return left.slice().map(() => {
-    const [next] = left.splice(left.findLastIndex((instance) => !users.get(instance)), 1);
-    count(next, -1);
-    return next;
-  });
 }

@@ -3,7 +3,8 @@ import type { Subscription } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
 import { type EventName, type EventOf, typeOf } from "./events.ts";
-import type { Instance, Scope } from "./scope.ts";
+import type { Instance } from "./instance.ts";
+import type { Scope } from "./scope.ts";
 
 /** Lifecycles start from the lowest phase up and stop in reverse. The server is last to start. */
 export interface PhaseOptions {

@@ -1,9 +1,10 @@
 import type { BaseIssue, GenericSchema } from "valibot";
 import { fail, quote, VernalError } from "../base/errors.ts";
 import { MASK } from "../base/secrets.ts";
-import type { Shape } from "./conversion.ts";
-import { describe, Gatherer, type Place, standIn } from "./gather.ts";
-import { cursorsAt } from "./lookup.ts";
+import { type Shape, standIn } from "./shape.ts";
+import { Gatherer } from "./gather.ts";
+import { describe, type Place } from "./place.ts";
+import { cursorsAt, hasBelow } from "./lookup.ts";
 import { dashed, joinKey, relaxed, splitKey } from "./names.ts";
 import { isSecret } from "./placeholders.ts";
 import { placeOf, type PropertySource } from "./property-source.ts";
@@ -44,7 +45,7 @@ export function checked<T>({ value, places }: Gathered): T | undefined {
 
 /** Reads one of Vernal's own keys, which need no validation beyond their shape. */
 export function read<T>(sources: readonly PropertySource[], prefix: string, shape: Shape): T | undefined {
-  return checked(gather(sources, prefix, shape));
+  return hasBelow(sources, ...prefix.split(".")) ? checked(gather(sources, prefix, shape)) : undefined;
 }
 
 /** Gathers, then validates, and reports every problem at once. */

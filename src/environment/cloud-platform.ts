@@ -1,5 +1,5 @@
 import { read } from "./binding.ts";
-import type { Shape } from "./conversion.ts";
+import type { Shape } from "./shape.ts";
 import { findAll } from "./lookup.ts";
 import type { PropertySource } from "./property-source.ts";
 

@@ -1,22 +1,5 @@
 import { relaxed } from "./names.ts";
-
-/** As much of a valibot schema as directs binding. Vernal's own keys are read with plain objects of this shape. */
-export interface Shape {
-  readonly type: string;
-  readonly entries?: Readonly<Record<string, Shape>>;
-  readonly item?: Shape;
-  readonly items?: readonly Shape[];
-  readonly key?: Shape | string;
-  readonly value?: Shape;
-  readonly rest?: Shape;
-  readonly wrapped?: Shape;
-  readonly options?: readonly unknown[];
-  readonly literal?: unknown;
-  readonly enum?: Readonly<Record<string, unknown>>;
-  readonly pipe?: readonly Shape[];
-  readonly fallback?: unknown;
-  getter?(input: unknown): Shape;
-}
+import type { Shape } from "./shape.ts";
 
 /** A converted value, `undefined` if the text does not convert, and the words for what it should have been. */
 export type Conversion = [value: unknown, expected: string];
@@ -53,13 +36,19 @@ function wantsInteger(shape: Shape): boolean {
 }
 
 function toInteger(word: string): number | undefined {
+  if (isPlainInteger(word)) return +word;
   const [, sign, digits] = /^([-+]?)(\d+|(?:0x|#)[\da-f]+)$/i.exec(word) ?? [];
   const size = Number(digits?.replace("#", "0x"));
   return Number.isSafeInteger(size) ? (sign === "-" ? 0 - size : size) : undefined;
 }
 
+/** Most numbers are, and need no pattern compiled for them. */
+function isPlainInteger(word: string): boolean {
+  return Number.isSafeInteger(+word) && `${+word}` === word;
+}
+
 function toNumber(word: string): number | undefined {
-  if (/^[-+]?\d+$/.test(word)) return toInteger(word); // An integer that would lose digits is refused.
+  if (isPlainInteger(word) || /^[-+]?\d+$/.test(word)) return toInteger(word); // An integer that would lose digits is refused.
   return /^[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|Infinity)$/i.test(word) && !isNaN(+word) ? +word : undefined;
 }
 
@@ -78,8 +67,7 @@ function toOption(word: string, options: readonly unknown[], names: Shape["enum"
       : typeof option === "string"
       ? relaxed(option, 1) === relaxed(word, 1)
       : option === toNumber(word);
-  const named = Object.keys(names).find(matches);
-  return options.find((option) => `${option}` === word) ?? options.find(matches) ?? (named && names[named]);
+  return options.includes(word) ? word : options.find(matches) ?? names[Object.keys(names).find(matches)!];
 }
 
 export const DURATION = "a duration such as 500ms, 30s or 1h30m";

@@ -1,27 +1,12 @@
 import { quote, type VernalError } from "../base/errors.ts";
-import { MASK } from "../base/secrets.ts";
-import { convert, type Shape } from "./conversion.ts";
+import { convert } from "./conversion.ts";
 import { exceeded, MAX_LIST_INDEX, MAX_NESTING } from "./limits.ts";
 import { childrenOf, type Cursor, descend, propertyAt } from "./lookup.ts";
-import { dashed, joinKey, relaxed, spelling } from "./names.ts";
-import { isSecret, resolve, type Resolved } from "./placeholders.ts";
+import { dashed, joinKey, spelling } from "./names.ts";
+import { complain, type Place } from "./place.ts";
+import { resolve, type Resolved } from "./placeholders.ts";
 import { placeOf, type Property, type PropertySource } from "./property-source.ts";
-
-/** One position in the value being built, and the same position in the configuration. */
-export interface Place {
-  /** The keys that lead here, as valibot reports them in an issue. */
-  readonly path: readonly unknown[];
-  readonly name: string;
-  readonly cursors: readonly Cursor[];
-  found?: Resolved;
-  problem?: Problem;
-}
-
-/** What is wrong at a place. `cause` is set where it has a code and an action of its own. */
-export interface Problem {
-  readonly text: string;
-  readonly cause?: VernalError;
-}
+import { isList, isUntyped, keyParts, type Shape, standIn, startsWithField } from "./shape.ts";
 
 /** Collects the raw input for a schema from the configuration, converting text as the schema directs. */
 export class Gatherer {
@@ -50,13 +35,16 @@ export class Gatherer {
       case "variant":
         return this.#choice(shape, place);
       case "intersect": {
-        const parts = (shape.options as Shape[]).map((option) => this.gather(option, place)).filter(isDefined);
+        const parts = (shape.options as Shape[]).map((option) => this.gather(option, place)).filter((part) =>
+          part !== undefined
+        );
         return typeof parts[0] === "object" ? parts.reduce((all, part) => ({ ...all!, ...part! })) : parts[0];
       }
     }
     this.places.push(place);
     if (shape.type === "set") {
-      return wrap(this.#list({ type: "array", item: shape.value }, place), (items) => new Set(items));
+      const items = this.#list({ type: "array", item: shape.value }, place);
+      return items && new Set(items);
     }
     if (isList(shape)) return this.#list(shape, place);
     if (shape.entries || shape.value) return this.#structure(shape, place);
@@ -182,60 +170,4 @@ export class Gatherer {
       place.problem = { text: (error as Error).message, cause: error as VernalError };
     }
   }
-}
-
-/** The value at a place as an error may show it, and where it was set. */
-export function describe({ found }: Place): [shown: string, origin: string] {
-  return [
-    isSecret(found!) ? MASK : quote(found!.text.slice(0, 200)),
-    found!.used.map(placeOf).slice(0, 2).join(", from "),
-  ];
-}
-
-/** What validation gets for a value that nothing sets, so that the defaults inside a required object apply. */
-export function standIn(shape: Shape): unknown {
-  if (shape.type === "nullable") return null;
-  if (shape.type === "intersect") return Object.assign({}, ...(shape.options as Shape[]).map(standIn));
-  if (!shape.entries) return shape.type === "variant" ? {} : undefined;
-  const entries = Object.entries(shape.entries).map(([key, field]) => [key, standIn(field)]);
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-}
-
-function complain(place: Place, what: string): void {
-  const [shown, origin] = describe(place);
-  place.problem = { text: `${shown} ${what} (${origin})` };
-}
-
-/** How many parts make up a record's key: one for an object, those before the index for a list, all for a scalar. */
-function keyParts(below: string[], shape: Shape): string[] {
-  if (shape.wrapped) return keyParts(below, shape.wrapped);
-  if (/union|variant|intersect/.test(shape.type)) {
-    return (shape.options as Shape[]).map((option) => keyParts(below, option)).sort((a, b) => a.length - b.length)[0];
-  }
-  if (isList(shape) || shape.type === "set") {
-    const index = below.findIndex((part, position) => position && /^\[\d+]$/.test(part));
-    return index < 0 ? below : below.slice(0, index);
-  }
-  return shape.entries || shape.value || shape.getter || isUntyped(shape) ? below.slice(0, 1) : below;
-}
-
-function startsWithField(parts: string[], field: string, variables: boolean | undefined): boolean {
-  const words = variables ? parts.slice(0, field.split("-").length).join("-") : "";
-  return relaxed(parts[0], 1) === relaxed(field, 1) || words === field;
-}
-
-function isList(shape: Shape): boolean {
-  return !!(shape.item ?? shape.items);
-}
-
-function isUntyped({ type }: Shape): boolean {
-  return type === "unknown" || type === "any";
-}
-
-function isDefined(value: unknown): boolean {
-  return value !== undefined;
-}
-
-function wrap<T, R>(value: T | undefined, make: (value: T) => R): R | undefined {
-  return value && make(value);
 }

@@ -13,39 +13,45 @@ export interface Cursor {
 
 /** The positions of a name in every layer that has something at or below it, highest first. */
 export function cursorsAt(sources: readonly PropertySource[], parts: readonly string[]): Cursor[] {
-  let cursors: Cursor[] = [];
-  for (const { "~layer": layer } of sources) {
+  const root = parts.length ? relaxed(parts[0], 0) : "";
+  const cursors: Cursor[] = [];
+  sources.forEach(({ "~layer": layer }) => {
+    if (!layer.mayHave(root)) return;
     cursors.push({ layer, branch: layer.root, wordwise: false });
     if (layer.variables) cursors.push({ layer, branch: layer.root, wordwise: true });
-  }
-  for (const part of parts) cursors = descend(cursors, part);
-  return cursors;
+  });
+  return cursors.length ? parts.reduce((cursors, part) => descend(cursors, part), cursors) : cursors;
+}
+
+/** Whether anything may be set at or below a name. Most starts can skip most of Vernal's keys on this alone. */
+export function hasBelow(sources: readonly PropertySource[], ...parts: string[]): boolean {
+  return cursorsAt(sources, parts).length > 0;
 }
 
 /** One part further down. With `exact`, a layer that has this very spelling offers no other. */
 export function descend(cursors: readonly Cursor[], part: string, exact?: boolean): Cursor[] {
+  const child = (branch: Branch | undefined, word: string) =>
+    branch && ((exact && childrenOf(branch, "exact").get(spelling(word))) ||
+      childrenOf(branch, "relaxed").get(relaxed(word, branch.depth)));
   const next: Cursor[] = [];
-  for (let { layer, branch, wordwise } of cursors) {
-    for (const word of wordwise && part[0] !== "[" ? part.split("-") : [part]) {
-      branch &&= (exact && childrenOf(branch, "exact").get(spelling(word))) ||
-        childrenOf(branch, "relaxed").get(relaxed(word, branch.depth));
-    }
+  cursors.forEach(({ layer, branch: parent, wordwise }) => {
+    const branch = wordwise && part[0] !== "[" ? part.split("-").reduce(child, parent) : child(parent, part);
     if (branch || layer.lookUp) next.push({ layer, branch, wordwise });
-  }
+  });
   return next;
 }
 
 export function childrenOf(branch: Branch, by: "relaxed" | "exact"): Map<string, Branch> {
   if (branch[by]) return branch[by];
   const children = new Map<string, Branch>();
-  for (const property of branch.properties) {
+  branch.properties.forEach((property) => {
     const part = property.parts[branch.depth];
-    if (part === undefined) continue;
+    if (part === undefined) return;
     const id = by === "exact" ? spelling(part) : relaxed(part, branch.depth);
     const child = children.get(id);
     if (child) child.properties.push(property);
     else children.set(id, { depth: branch.depth + 1, properties: [property] });
-  }
+  });
   return branch[by] = children;
 }
 
@@ -58,7 +64,7 @@ export function propertyAt({ layer, branch }: Cursor, name: string): Property | 
 /** Every property that sets a key: the winner first, then those that it shadows. */
 export function findAll(sources: readonly PropertySource[], key: string): Property[] {
   const parts = splitKey(key);
-  const found = isCanonical(parts)
+  const found = isCanonical(key)
     ? cursorsAt(sources, parts).map((cursor) => propertyAt(cursor, key))
     : sources.map(({ "~layer": layer }) =>
       layer.properties.get(key) ?? (layer.variables ? layer.properties.get(variableName(key)) : undefined) ??

@@ -35,18 +35,19 @@ export function spelling(part: string): string {
 /** What all spellings of a part share. Brackets keep theirs, and a leading `spring` is `vernal`. */
 export function relaxed(part: string, depth: number): string {
   if (part[0] === "[") return spelling(part);
-  const plain = part.replace(/[-_]/g, "").toLowerCase();
+  const plain = part.toLowerCase().replaceAll("-", "").replaceAll("_", "");
   return !depth && plain === "spring" ? "vernal" : plain;
 }
 
 /** Only a canonical name, in lower case with dashes, finds its other spellings. */
-export function isCanonical(parts: readonly string[]): boolean {
-  return parts.every((part) => /^(\[|[a-z\d][a-z\d-]*$)/.test(part));
+export function isCanonical(key: string): boolean {
+  return !/[^a-z\d.-]/.test(key.includes("[") ? splitKey(key).filter((part) => part[0] !== "[").join("") : key);
 }
 
 /** `maxSize` and `max_size` become `max-size`. */
 export function dashed(name: string): string {
-  return name.replace(/([a-z\d])(?=[A-Z])/g, "$1-").replace(/_/g, "-").toLowerCase();
+  const split = name === name.toLowerCase() ? name : name.replace(/([a-z\d])(?=[A-Z])/g, "$1-").toLowerCase();
+  return split.replaceAll("_", "-");
 }
 
 /** The variable that a key stands for when it is looked up by name. */

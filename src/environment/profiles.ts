@@ -12,12 +12,12 @@ export function expandGroups(profiles: readonly string[], groups: ReadonlyMap<st
   return [...expanded];
 }
 
-export function checkProfileName(name: string, place: string): void {
+export function checkProfileName(name: string, place: () => string): void {
   // The first test spares most starts the compilation of Unicode classes.
   if (/^[a-z\d]+$/.test(name) || /^[\p{L}\p{Nd}]([-_.+@\p{L}\p{Nd}]*[\p{L}\p{Nd}])?$/u.test(name)) return;
   fail(
     "invalid-profile",
-    `${quote(name)} is not a valid profile name (${place})`,
+    `${quote(name)} is not a valid profile name (${place()})`,
     "Use letters and digits, with - _ . + @ between them, or set vernal.profiles.validate=false.",
   );
 }

@@ -1,6 +1,6 @@
 import type { Variables } from "../host/host.ts";
 import { exceeded, MAX_NESTING } from "./limits.ts";
-import { joinKey, splitKey, splitVariable, variableName } from "./names.ts";
+import { joinKey, relaxed, splitKey, splitVariable, variableName } from "./names.ts";
 
 /** A key, its text and the line that it is on. `true` is an option that was given no value. */
 export type ConfigEntry = readonly [key: string, value: string | true, line?: number];
@@ -13,10 +13,48 @@ export interface PropertySource {
   readonly "~layer": Layer;
 }
 
-export interface Layer extends LayerOptions {
+/** A source's properties. They are parsed on first need, which for most of a process's variables never comes. */
+export class Layer implements LayerOptions {
+  declare readonly variables?: boolean;
+  declare readonly secret?: boolean;
+  declare readonly label?: string;
+  declare readonly lookUp?: LayerOptions["lookUp"];
   readonly name: string;
-  readonly properties: ReadonlyMap<string, Property>;
-  readonly root: Branch;
+  readonly #entries: () => readonly ConfigEntry[];
+  readonly #roots: string | undefined;
+  readonly #answers = new Map<string, boolean>();
+  #properties: Map<string, Property> | undefined;
+  #root: Branch | undefined;
+
+  /** Without `keys` the layer may have anything. */
+  constructor(
+    name: string,
+    keys: readonly string[] | undefined,
+    entries: () => readonly ConfigEntry[],
+    options?: LayerOptions,
+  ) {
+    Object.assign(this, options);
+    this.name = name;
+    this.#entries = entries;
+    this.#roots = keys && relaxed(`\n${keys.join("\n")}`, 1).replaceAll("\nspring", "\nspring\nvernal");
+  }
+
+  /** False if no key starts with this relaxed part, which a search of one string can tell. */
+  mayHave(root: string): boolean {
+    if (!this.#answers.has(root)) {
+      this.#answers.set(root, !this.#roots || this.#roots.includes(`\n${root}`) || this.#roots.includes("\n["));
+    }
+    return this.#answers.get(root)!;
+  }
+
+  /** Of two entries with one key, the later wins. */
+  get properties(): ReadonlyMap<string, Property> {
+    return this.#properties ??= new Map(this.#entries().map((entry) => [entry[0], propertyOf(entry, this)]));
+  }
+
+  get root(): Branch {
+    return this.#root ??= { depth: 0, properties: Array.from(this.properties.values()) };
+  }
 }
 
 export interface LayerOptions {
@@ -76,13 +114,13 @@ export function propertySource(
   return sourceOfEntries(name, entriesOf(values, name), options);
 }
 
-/** Of two entries with one key, the later wins. */
 export function sourceOfEntries(name: string, entries: readonly ConfigEntry[], options?: LayerOptions): PropertySource {
-  const properties = new Map<string, Property>();
-  const layer = { ...options, name, properties, root: { depth: 0, properties: [] as Property[] } };
-  for (const entry of entries) properties.set(entry[0], propertyOf(entry, layer));
-  layer.root.properties = [...properties.values()];
-  return { name, "~layer": layer };
+  return { name, "~layer": new Layer(name, entries.map((entry) => entry[0]), () => entries, options) };
+}
+
+/** A source that can only be asked for a key by name. `roots` are the first parts that its keys may have. */
+export function sourceOfLookUp(name: string, options: LayerOptions, roots?: readonly string[]): PropertySource {
+  return { name, "~layer": new Layer(name, roots, () => [], options) };
 }
 
 export function propertyOf(entry: ConfigEntry, layer: Layer): Property {
@@ -93,8 +131,14 @@ export function propertyOf(entry: ConfigEntry, layer: Layer): Property {
 
 export function variablesSource(variables: Variables): PropertySource {
   const options = { variables: true, label: "variable " };
-  if (typeof variables !== "function") return sourceOfEntries("variables", entriesOf(variables, "variables"), options);
-  return sourceOfEntries("variables", [], {
+  if (typeof variables !== "function") {
+    const copy = { ...variables };
+    return {
+      name: "variables",
+      "~layer": new Layer("variables", Object.keys(copy), () => entriesOf(copy, "variables"), options),
+    };
+  }
+  return sourceOfLookUp("variables", {
     ...options,
     lookUp(key) {
       const names = [key, variableName(key.replace(/-/g, "")), variableName(key)];

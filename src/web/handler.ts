@@ -1,10 +1,9 @@
 import type { Hono } from "hono";
 import type { ApplicationOptions } from "../application/options.ts";
 import type { Application } from "../application/run.ts";
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/source.ts";
 import type { Context } from "../context/context.ts";
 
-import { propertySource } from "../environment/property-source.ts";
 import { webApp } from "./app.ts";
 
 /** An application in the shape that fetch hosts expect of a default export. */
@@ -55,16 +54,14 @@ export function handler(application: Application): Handler {
   };
 }
 
-/** Starts an application for a host that hands it requests. */
+/** Starts an application for a host that hands it requests, whatever web type its configuration asks for. */
 export async function startHosted(application: Application, overrides?: ApplicationOptions): Promise<Hosted> {
   const app = webApp();
-  const context = await application.run({ ...overrides, sources: [asHandler(), app, overrides?.sources ?? []] });
+  const context = await application.run({
+    ...overrides,
+    sources: [extension("webType", "handler"), app, overrides?.sources ?? []],
+  });
   return { context, app: await context.resolve(app) };
-}
-
-/** Makes the web type `handler`, whatever the configuration says. */
-function asHandler(): Source {
-  return extension("hostProperties", propertySource("host", { "vernal.main.web-application-type": "handler" }));
 }
 
 /** The answer while the application cannot start. The reason is in the log, and is no business of the client's. */

@@ -10,7 +10,7 @@ import type { Needs } from "../context/needs.ts";
 import { provider } from "../context/provider.ts";
 import { bindSettings, decideConditions } from "../context/refresh.ts";
 import type { BeanNode } from "../context/registry.ts";
-import { settled } from "../context/scope.ts";
+import { settled } from "../context/instance.ts";
 import { MIDDLEWARE, ROUTES } from "./app.ts";
 import { SCOPE_MIDDLEWARE } from "./request-scope.ts";
 import { mounted, routes, type RoutesOptions } from "./routes.ts";

@@ -21,13 +21,14 @@ export function webServer(): Definition {
     name: "vernal.server",
     lazy: false,
     needs: { app: webApp(), context: builtIns.context },
-    create({ app, context }, { onStart, onStop }) {
+    create({ app, context }, tools) {
       const { run } = context["~container"];
+      if (run.settings.webApplicationType === "handler") return;
       let close: Server["close"] | undefined;
-      onStart(async () => {
+      tools.onStart(async () => {
         close = (run.settings.webApplicationType ?? "server") === "server" ? await start(app.fetch, run) : undefined;
       }, { phase: PHASE });
-      onStop((deadline) => close?.(deadline));
+      tools.onStop((deadline) => close?.(deadline));
     },
   }));
 }

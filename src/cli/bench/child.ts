@@ -70,6 +70,11 @@ export class Child {
     );
   }
 
+  /** Waits until it prints something, or for at most this long. */
+  async nextOutput(milliseconds: number): Promise<void> {
+    await within(milliseconds, new Promise<void>((resolve) => this.#onOutput = resolve), () => {});
+  }
+
   /** Requests a path on loopback, and resolves with the status once the whole body is in. */
   request(port: number, path: string): Promise<number> {
     return new Promise((resolve, reject) => {

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { sleep } from "../../base/async.ts";
+
 import { bundle } from "../bundler.ts";
 import type { Installed } from "../runtimes.ts";
 import { Child, now } from "./child.ts";
@@ -111,7 +111,8 @@ export function restoredSubject(runtime: Installed, blob: string, setup: Setup):
         let hasExited = false;
         child.exited.then(() => hasExited = true);
         const poll = async (): Promise<Sample | undefined> => {
-          for (; !hasExited; await sleep(1)) {
+          // Knocking too often would slow the process down. It usually prints as it starts to listen.
+          for (; !hasExited; await child.nextOutput(10)) {
             const readyAt = now();
             const status = await child.request(port, setup.path ?? "/").catch((error) =>
               error.code === "ECONNREFUSED" ? 0 : Promise.reject(error)

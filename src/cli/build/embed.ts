@@ -1,6 +1,8 @@
 import { quote } from "../../base/errors.ts";
 import { looksSecret } from "../../base/secrets.ts";
-import type { Embedded } from "../../config/embedded-store.ts";
+import { declared, ON_PLATFORM } from "../../config/activation.ts";
+import { checkKeys } from "../../config/import-tree.ts";
+import type { Embedded } from "../../config/embedded.ts";
 import { openFileStore } from "../../config/file-store.ts";
 import {
   DEFAULT_LOCATION,
@@ -24,15 +26,20 @@ import { findPackage, type Project } from "../project.ts";
 import { dependenciesOf } from "./modules.ts";
 import type { Found } from "./scan.ts";
 
+export interface Config extends Embedded {
+  /** Whether choosing among the files takes more than their profiles. */
+  readonly needsResolver: boolean;
+}
+
 /** Reads the config files of every profile, what they import, the messages and the banner. No variable is consulted. */
-export function embed(project: Project, found: Found, names: readonly string[]): Promise<Embedded> {
+export function embed(project: Project, found: Found, names: readonly string[]): Promise<Config> {
   const host = currentHost();
   const sources = found.listed.flatMap(({ sources }) => sources);
   const store = openFileStore({ host, cwd: project.root, sources, log: new Logging().logger("vernal") });
   return new Timeline(host.now, false).measure("embed", async (step) => {
     const collector = new Collector(store, names, step);
     await collector.collect(DEFAULT_LOCATION, "", "");
-    const { files, documents } = collector;
+    const { files, documents, profiles } = collector;
     for (const [path, documents] of files) warnOfSecrets(path, documents);
 
     const values = (key: string) => findAll(documents, key).map(({ value }) => value);
@@ -45,7 +52,9 @@ export function embed(project: Project, found: Found, names: readonly string[]):
     const asked = [...found.packages, ...project.dependencies].filter((name) => findPackage(name, project.root));
     return {
       extensions: store.extensions,
-      files: [...files].sort(([a], [b]) => a < b ? -1 : 1).map(([path, documents]) => ({ path, documents })),
+      files: [...files].map(([path, documents]) => ({ path, profile: profiles.get(path), documents })),
+      needsResolver: `${names}` !== "application" ||
+        documents.some((source) => ["vernal.config.import", ON_PLATFORM].some((key) => declared(source, key))),
       banner: isInside(banner) ? store.banner(banner) : undefined,
       packages: [...new Set([...asked, ...dependenciesOf(project).map(([name]) => name)])].sort(),
     };
@@ -55,6 +64,8 @@ export function embed(project: Project, found: Found, names: readonly string[]):
 /** Follows every import, whatever profile or platform its document is for. */
 class Collector {
   readonly files = new Map<string, readonly ConfigDocument[]>();
+  /** For each file in a default location, the profile that it is named after. */
+  readonly profiles = new Map<string, string>();
   /** Latest read first, which is roughly their precedence. */
   readonly documents: PropertySource[] = [];
   readonly #store: ConfigStore;
@@ -75,14 +86,18 @@ class Collector {
         continue;
       }
       const files = [undefined, ...this.#profilesAt(location)].flatMap((profile) =>
-        filesAt(location, this.#store, { names: this.#names, profile }) ?? []
+        (filesAt(location, this.#store, { names: this.#names, profile }) ?? []).map((file) => ({ ...file, profile }))
       );
       if (place && !files.length) this.#noteEmpty(location, place);
-      for (const { path, extension } of files) {
+      for (const { path, extension, profile = "" } of files) {
         if (this.files.has(path)) continue;
         const documents = await this.#store.read(path, extension, this.#step);
         this.files.set(path, documents);
-        for (const entries of documents) added.push([path, sourceOfEntries(path, entries)]);
+        if (!place) this.profiles.set(path, profile);
+        for (const source of documents.map((entries) => sourceOfEntries(path, entries))) {
+          checkKeys(source, !!profile);
+          added.push([path, source]);
+        }
       }
     }
     for (const [, source] of added) this.documents.unshift(source);

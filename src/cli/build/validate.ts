@@ -1,7 +1,8 @@
 import * as phases from "../../application/phases.ts";
 import { isVernalError } from "../../base/errors.ts";
 import { extension, type Source, sourcesOf } from "../../base/source.ts";
-import { type Embedded, embeddedStore } from "../../config/embedded-store.ts";
+import { configResolver } from "../../config/config-data.ts";
+import { type Embedded, embeddedStore } from "../../config/embedded.ts";
 import type { Container } from "../../context/container.ts";
 import { bean } from "../../context/definition.ts";
 import { asModifier, type Token } from "../../context/needs.ts";
@@ -31,7 +32,11 @@ export async function validate(
   for (const profiles of [undefined, ...options.profiles]) {
     const label = profiles ? `profile ${profiles}` : "the default profile";
     try {
-      await checkGraph([...inert, extension("configStore", () => embeddedStore(embedded))], profiles, options);
+      await checkGraph(
+        [...inert, configResolver(), extension("configStore", () => embeddedStore(embedded))],
+        profiles,
+        options,
+      );
     } catch (error) {
       if (!isVernalError(error)) throw error;
       if (error.code === "unresolved-placeholder") {

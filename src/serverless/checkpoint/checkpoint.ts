@@ -5,7 +5,7 @@ import type { Awaitable } from "../../base/async.ts";
 import { isVernalError, messageOf, quote, VernalError } from "../../base/errors.ts";
 import { extension, type Source } from "../../base/source.ts";
 import type { Context } from "../../context/context.ts";
-import type { Instance } from "../../context/scope.ts";
+import type { Instance } from "../../context/instance.ts";
 import { rebuild, rereadEnvironment, restartTimeline } from "./restore.ts";
 import { type Readings, recordReadings, watchForChanges } from "./staleness.ts";
 

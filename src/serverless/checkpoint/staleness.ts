@@ -5,9 +5,9 @@ import type { Container } from "../../context/container.ts";
 import type { Definition } from "../../context/definition.ts";
 import { asModifier } from "../../context/needs.ts";
 import type { ProcessDefinitions } from "../../context/refresh.ts";
-import type { Instance } from "../../context/scope.ts";
+import type { Instance } from "../../context/instance.ts";
 import { gather } from "../../environment/binding.ts";
-import type { Shape } from "../../environment/conversion.ts";
+import type { Shape } from "../../environment/shape.ts";
 import type { Environment } from "../../environment/environment.ts";
 
 /** Something that a bean read, as it was then, and the way to read it again. */

@@ -1,6 +1,7 @@
 import { fail, quote } from "../base/errors.ts";
-import { findAll } from "../environment/lookup.ts";
-import { placeOf, type Property, type PropertySource } from "../environment/property-source.ts";
+import { hasBelow } from "../environment/lookup.ts";
+import { placeOf, type PropertySource } from "../environment/property-source.ts";
+import { declared } from "./activation.ts";
 import type { ConfigStore } from "./store.ts";
 
 /** A config document, or a location given from outside, with what it has imported. */
@@ -42,13 +43,9 @@ export function hoistVariants(node: ConfigNode): ConfigNode[] {
   });
 }
 
-/** The property in a document that sets a key, as a value or as a list. */
-export function declared(source: PropertySource, key: string): Property | undefined {
-  return findAll([source], key)[0] ?? findAll([source], `${key}[0]`)[0];
-}
-
 /** Refuses the keys that would have to be known before the document that holds them was chosen. */
 export function checkKeys(source: PropertySource, isVariant: boolean): void {
+  if (!hasBelow([source], "vernal", "profiles")) return;
   for (const key of isVariant ? ["", ".active", ".default", ".include"] : [""]) {
     const property = declared(source, `vernal.profiles${key}`);
     if (!property) continue;

@@ -1,0 +1,68 @@
+// Warm requests a second, Vernal's against plain Hono's, through each runtime's real server on loopback.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { connect } from "node:net";
+import type { Installed } from "../src/cli/runtimes.ts";
+import { buildManifest, ownFiles } from "./bundles.ts";
+import { EXPECTED_BODY } from "./reference-app.ts";
+import { median, printTable, runtimes, scratch, target, uncached } from "./support.ts";
+
+const [ROUNDS, REQUESTS, CONNECTIONS] = [15, 20_000, 32];
+
+const cwd = scratch("warm", {
+  ...ownFiles(),
+  "serve-hand.ts": `import app from "./hand.ts";
+const options = { port: 0, hostname: "127.0.0.1" };
+if (globalThis.Deno) Deno.serve({ ...options, onListen: ({ port }) => console.log(String(port)) }, app.fetch);
+else if (globalThis.Bun) console.log(String(Bun.serve({ ...options, fetch: app.fetch }).port));
+else (await import("@hono/node-server")).serve({ ...options, fetch: app.fetch }, ({ port }) => console.log(String(port)));`,
+  "serve-vernal.ts": `import app from "./vernal.manifest.ts";
+const { environment } = await app.main({ args: ["--server.port=0", "--server.address=127.0.0.1"] });
+console.log(environment.get("local.server.port"));`,
+});
+buildManifest(cwd);
+
+/** Raw sockets, so that the client is quicker than the server that it measures. */
+async function rate(port: number): Promise<number> {
+  const request = "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n";
+  const began = performance.now();
+  let sent = 0;
+  await Promise.all(Array.from({ length: CONNECTIONS }, () => {
+    const socket = connect(port, "127.0.0.1").setEncoding("latin1").setTimeout(
+      10_000,
+      () => socket.destroy(new Error("No answer")),
+    );
+    const next = () => sent++ < REQUESTS ? socket.write(request) : socket.destroy();
+    socket.on("data", (text: string) => text.includes(EXPECTED_BODY) && next());
+    next();
+    return once(socket, "close");
+  }));
+  return REQUESTS / (performance.now() - began) * 1000;
+}
+
+/** A fresh process for each figure, since one process can be luckier with its compiler than the next. */
+async function warmRate(runtime: Installed, script: string): Promise<number> {
+  const { args, env } = uncached(runtime);
+  const server = spawn(runtime.path, [...args, script], { cwd, env, stdio: ["ignore", "pipe", "inherit"] });
+  try {
+    const port = Number(await once(server.stdout, "data", { signal: AbortSignal.timeout(10_000) }));
+    await rate(port);
+    return await rate(port);
+  } finally {
+    server.kill("SIGKILL");
+  }
+}
+
+const rows: [string, number, number][] = [];
+for (const runtime of runtimes()) {
+  const [hand, vernal]: number[][] = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    hand.push(await warmRate(runtime, "serve-hand.ts"));
+    vernal.push(await warmRate(runtime, "serve-vernal.ts"));
+  }
+  rows.push([runtime.name, median(hand) / 1000, median(vernal) / 1000]);
+}
+printTable(`Thousands of requests a second, medians of ${ROUNDS}`, [["", "plain Hono", "Vernal"], ...rows]);
+for (const [name, hand, vernal] of rows) {
+  target(vernal / hand >= 0.97, `${name}: ${(vernal / hand * 100).toFixed(0)}% of plain Hono's rate (at least 97%)`);
+}
