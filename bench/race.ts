@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { transformSync } from "esbuild";
-import { buildManifest, bundle, ownFiles, SIZE_BUDGET } from "./bundles.ts";
+import { buildManifest, bundle, ownFiles, SIZE_TARGET } from "./bundles.ts";
 import { awilix, effect, EXPECTED_BODY, fastify, nest, vernalSources } from "./reference-app.ts";
 import { measure, median, printTable, runtimes, scratch, target } from "./support.ts";
 
@@ -116,6 +116,6 @@ for (const { label, over } of direct) {
   );
 }
 target(
-  sizes.vernal - sizes.hand <= SIZE_BUDGET,
-  `${sizes.vernal - sizes.hand} bytes gzip over the hand-wired bundle (at most ${SIZE_BUDGET})`,
+  sizes.vernal - sizes.hand <= SIZE_TARGET,
+  `${sizes.vernal - sizes.hand} bytes gzip over the hand-wired bundle (at most ${SIZE_TARGET})`,
 );

@@ -27,17 +27,8 @@ const application: Application = manifest({
   // Each entry is a key, its value with its placeholders unresolved, and its line.
   files: [
     {
-      path: "application-dev.yaml",
-      documents: [
-        [
-          ["shop.show-timeline", "true", 1],
-          ["management.endpoints.web.exposure.include", "health,startup,beans,conditions", 2],
-          ["server.address", "127.0.0.1", 3],
-        ],
-      ],
-    },
-    {
       path: "application.yaml",
+      profile: "",
       documents: [
         [
           ["vernal.profiles.default", "dev", 1],
@@ -51,6 +42,17 @@ const application: Application = manifest({
           ["shop.products[1].price", "2", 9],
           ["shop.products[1].stock", "25", 9],
           ["management.endpoints.web.exposure.include", "health", 11],
+        ],
+      ],
+    },
+    {
+      path: "application-dev.yaml",
+      profile: "dev",
+      documents: [
+        [
+          ["shop.show-timeline", "true", 1],
+          ["management.endpoints.web.exposure.include", "health,startup,beans,conditions", 2],
+          ["server.address", "127.0.0.1", 3],
         ],
       ],
     },

@@ -1,4 +1,5 @@
-import { globals, isGranted, type Runtime } from "./globals.ts";
+import { globals, isGranted } from "./globals.ts";
+import type { Runtime } from "./runtime.ts";
 
 /** Read-only access to files, by paths that are absolute or relative to the working directory. */
 export interface Files {

@@ -1,4 +1,5 @@
 // The parts of each runtime's globals that Vernal uses, typed here so that no runtime's type package is needed.
+import type { Runtime } from "./runtime.ts";
 
 export interface DenoGlobal {
   args: string[];
@@ -37,9 +38,6 @@ interface Globals {
 }
 
 export const globals: Globals = globalThis as unknown as Globals;
-
-/** The JavaScript runtime that the application runs on. */
-export type Runtime = "deno" | "bun" | "node" | "workerd" | "other";
 
 /** `process` may exist on any of them, so it is asked last. */
 export function detectRuntime(): Runtime {

@@ -1,5 +1,6 @@
 import { LONGEST_TIMER, timer } from "../base/async.ts";
-import { detectRuntime, globals, isGranted, type Runtime } from "./globals.ts";
+import { detectRuntime, globals, isGranted } from "./globals.ts";
+import type { Runtime } from "./runtime.ts";
 
 /** Variables by name. Where they cannot be listed, a function that looks one up. */
 export type Variables = Readonly<Record<string, string | undefined>> | ((name: string) => string | undefined);

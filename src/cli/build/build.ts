@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import process from "node:process";
-import { detectRuntime, type Runtime } from "../../host/globals.ts";
+import { detectRuntime } from "../../host/globals.ts";
+import type { Runtime } from "../../host/runtime.ts";
 import { CommandError, note, parseFlags, say, usageError } from "../command.ts";
 import { openProject } from "../project.ts";
 import { runsTypeScript } from "../runtimes.ts";

@@ -7,7 +7,7 @@ import type { Container } from "../../context/container.ts";
 import { bean } from "../../context/definition.ts";
 import { asModifier, type Token } from "../../context/needs.ts";
 import { prepareGraph } from "../../context/refresh.ts";
-import type { Runtime } from "../../host/globals.ts";
+import type { Runtime } from "../../host/runtime.ts";
 import type { LazyRoutes } from "../../web/lazy-routes.ts";
 import { CommandError, warn } from "../command.ts";
 import { readEnvironment } from "../dry-run.ts";

@@ -2,7 +2,7 @@ import type { Awaitable } from "../../base/async.ts";
 import type { Source } from "../../base/source.ts";
 import type { CloudPlatform } from "../../environment/cloud-platform.ts";
 import type { Environment } from "../../environment/environment.ts";
-import type { Runtime } from "../../host/globals.ts";
+import type { Runtime } from "../../host/runtime.ts";
 import type { Step } from "../../startup/timeline.ts";
 import type { Container, WebType } from "../container.ts";
 import type { Target } from "../needs.ts";

@@ -4,7 +4,7 @@ import type { CloudPlatform } from "../../environment/cloud-platform.ts";
 import { toBoolean } from "../../environment/conversion.ts";
 import { acceptedProfiles } from "../../environment/environment.ts";
 import { matchesProfiles } from "../../environment/profiles.ts";
-import type { Runtime } from "../../host/globals.ts";
+import type { Runtime } from "../../host/runtime.ts";
 import type { WebType } from "../container.ts";
 import type { Target } from "../needs.ts";
 import type { Condition, ConditionContext, Outcome } from "./condition.ts";

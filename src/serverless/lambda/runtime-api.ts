@@ -1,5 +1,6 @@
 import { messageOf } from "../../base/errors.ts";
-import { globals, type Runtime } from "../../host/globals.ts";
+import { globals } from "../../host/globals.ts";
+import type { Runtime } from "../../host/runtime.ts";
 
 export interface Reply {
   readonly status: number;

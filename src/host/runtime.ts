@@ -1,0 +1,2 @@
+/** The JavaScript runtime that the application runs on. */
+export type Runtime = "deno" | "bun" | "node" | "workerd" | "other";
