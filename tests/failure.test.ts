@@ -110,7 +110,7 @@ test("the timeout covers post-processors, and what comes after one never runs", 
   await failure(
     { sources, env: { VERNAL_MAIN_STARTUP_TIMEOUT: "20" } },
     "startup-timeout",
-    /environment post-processor/,
+    /environmentPostProcessor/,
   );
   late.open();
   await sleep(5);

@@ -29,6 +29,11 @@ test("an extension may be in capitals, and a folder may have spaces or another s
   assert.deepEqual([environment.get("a"), environment.bind("b", v.boolean())], ["1", true]);
 });
 
+test("a working directory that is not there, and a retired key from outside, stop the start", async () => {
+  await failure({ cwd: join(folder(), "absent") }, "config-not-found", /absent" does not exist/);
+  await failure({ args: ["--spring.profiles=dev"] }, "invalid-config-property", /argument --spring.profiles/);
+});
+
 test("JSON has documents, lines and the digits that were typed, and refuses a repeated key", async () => {
   const text =
     '{"a": 1.10, "n": null}\n---\n{"spring.config.activate.on-profile": "dev",\n "b": [9007199254740993]}\n{"c": []}';

@@ -1,16 +1,17 @@
-import { byOrder, type Extension, extensionsOf } from "../base/source.ts";
+import { extensionsOf, type Ordered, type Source } from "../base/source.ts";
 import type { LoadConfig } from "../config/activation.ts";
 import { loadRanked } from "../config/embedded.ts";
 import type { OpenStore, ReadDotenv } from "../config/store.ts";
 import { argumentsSource, parseArguments } from "../environment/arguments.ts";
 import { BOOLEAN, read } from "../environment/binding.ts";
-import type { Environment } from "../environment/environment.ts";
 import { inlineJsonSource } from "../environment/inline-json.ts";
 import { type PropertySource, propertySource, variablesSource } from "../environment/property-source.ts";
 import { randomSource } from "../environment/random.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Callback } from "./extensions.ts";
 import type { Run } from "./run-state.ts";
+
+/** Where config files come among the environment's post-processors. */
+const CONFIG_FILES_ORDER = -1000;
 
 /** Fills the run's environment from the arguments, the variables and the post-processors. A restore calls it again. */
 export async function prepareEnvironment(run: Run, step: Step): Promise<void> {
@@ -25,20 +26,19 @@ export async function prepareEnvironment(run: Run, step: Step): Promise<void> {
   const { name, version } = options;
   const info = propertySource("application info", { "vernal.application": { name, version, pid: host.pid() } });
   const defaults = propertySource("defaults", options.defaults ?? {});
-  const inherited = options.parent?.environment.sources.filter(({ name }) => !/^(variables|random)$/.test(name)) ?? [];
   const own = [argumentsSource(run.args), variablesSource(variables), randomSource(host), info, defaults];
-  sources.splice(0, Infinity, ...extensionsOf<PropertySource>(run.sources, "hostProperties"), ...own, ...inherited);
+  sources.splice(0, Infinity, ...extensionsOf<PropertySource>(run.sources, "hostProperties"), ...own);
   addInlineJson(sources);
   run.applyEarlySettings();
 
-  const configFiles = { value: (_, { step }) => readConfigFiles(run, info, step), order: -1000 } as Extension<
-    Callback<Environment>
-  >;
-  const custom = run.sources.filter((source) => source["~kind"] === "environmentPostProcessor") as typeof configFiles[];
-  for (const processor of [configFiles, ...custom].sort(byOrder)) {
-    const name = processor === configFiles ? "config files" : "environment post-processor";
-    await run.call(name, processor.value, environment, step, processor === configFiles ? "phase" : "callback");
-  }
+  const processors = run.sources.filter((source) => source["~kind"] === "environmentPostProcessor") as Ordered[];
+  const runAll = (which: Ordered[]) => run.callAll("environmentPostProcessor", environment, step, which as Source[]);
+  const early = processors.filter(({ order = Infinity }) => order < CONFIG_FILES_ORDER);
+  await runAll(early);
+  await step.measure("config files", (step) => readConfigFiles(run, info, step), { kind: "phase" });
+  // Only now, so that the parent's imports and profiles are not acted on a second time.
+  if (options.parent) sources.push(...options.parent.environment.sources);
+  await runAll(processors.filter((processor) => !early.includes(processor)));
   run.prepared = [...sources];
 }
 

@@ -21,7 +21,16 @@ export function openLogging(run: Run): void {
   run.logging.open(sinkOf(run));
 }
 
-export function sinkOf({ sources, host, logFormat, environment }: Run): LogSink {
+/** For a start that failed before its logging phase, when the logging keys may be what is wrong. */
+export function openLoggingAnyway(run: Run): void {
+  try {
+    openLogging(run);
+  } catch {
+    run.logging.open(sinkOf(run));
+  }
+}
+
+function sinkOf({ sources, host, logFormat, environment }: Run): LogSink {
   let colour: boolean | undefined;
   return extensionsOf<LogSink>(sources, "logSink").at(-1) ?? ((record) =>
     host.print(

@@ -30,7 +30,7 @@ export class Run implements Surroundings {
   readonly environment: Environment = createEnvironment([]);
   readonly args: Arguments = { options: {}, nonOptions: [], raw: [] };
   readonly bootstrap: Bootstrap;
-  readonly bootstrapClosers: ((context: Context) => unknown)[];
+  readonly bootstrapClosers: ((context: Context) => unknown)[] = [];
   sources: Source[] = [];
   stores: readonly ConfigStore[] = [];
   /** The environment's sources as its post-processors left them. A restore makes these anew, and keeps any others. */
@@ -47,9 +47,7 @@ export class Run implements Surroundings {
     this.host = { ...currentHost(), ...options.host };
     this.timeline = new Timeline(this.host.now, this.host.runtime === "workerd");
     this.watchdog = new Watchdog(this);
-    ({ bootstrap: this.bootstrap, closers: this.bootstrapClosers } = createBootstrap((cleanup) =>
-      this.cleanups.push(cleanup)
-    ));
+    this.bootstrap = createBootstrap(this.cleanups, this.bootstrapClosers);
   }
 
   get context(): Context | undefined {
@@ -92,8 +90,8 @@ export class Run implements Surroundings {
   }
 
   /** Calls every source of a kind, in order. */
-  async callAll<Subject>(kind: string, subject: Subject, step: Step): Promise<void> {
-    for (const callback of extensionsOf<Callback<Subject>>(this.sources, kind)) {
+  async callAll<Subject>(kind: string, subject: Subject, step: Step, among: Source[] = this.sources): Promise<void> {
+    for (const callback of extensionsOf<Callback<Subject>>(among, kind)) {
       await this.call(kind, callback, subject, step);
     }
   }

@@ -2,15 +2,13 @@ import { fail, quote } from "../base/errors.ts";
 import { BOOLEAN, checked, gather, STRINGS } from "../environment/binding.ts";
 import type { Shape } from "../environment/shape.ts";
 import { acceptedProfiles, type Environment } from "../environment/environment.ts";
-import { findAll, hasBelow } from "../environment/lookup.ts";
+import { hasBelow } from "../environment/lookup.ts";
 import { checkProfileName, expandGroups, matchesProfiles } from "../environment/profiles.ts";
-import { placeOf, type Property, type PropertySource } from "../environment/property-source.ts";
+import { placeOf, type PropertySource } from "../environment/property-source.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
+import { checkKeys, declared, ON_PLATFORM, ON_PROFILE } from "./keys.ts";
 import type { ConfigStore } from "./store.ts";
-
-export const ON_PROFILE = "vernal.config.activate.on-profile";
-export const ON_PLATFORM = "vernal.config.activate.on-cloud-platform";
 
 /** A config document that has been read. */
 export interface Candidate {
@@ -34,11 +32,6 @@ export interface LoadOptions {
 
 /** The value of a `configLoader` source: it adds the config files to an environment and sets its profiles. */
 export type LoadConfig = (environment: Environment, options: LoadOptions) => unknown;
-
-/** The property in a document that sets a key, as a value or as a list. */
-export function declared(source: PropertySource, key: string): Property | undefined {
-  return findAll([source], key)[0] ?? findAll([source], `${key}[0]`)[0];
-}
 
 /** Settles the profiles from the documents read so far, and from those which documents apply. */
 export class Activation {
@@ -110,6 +103,7 @@ export class Activation {
       hasBelow(among, "vernal", "profiles", name)
         ? this.read<T>(`vernal.profiles.${name}`, shape, undefined, among === setters ? undefined : among[0])
         : undefined;
+    for (const source of setters) checkKeys(source, false);
     const validate = read("validate", BOOLEAN) ?? true;
     const valid = (names: readonly string[] | undefined, place: () => string) => {
       if (validate) names?.forEach((name) => checkProfileName(name, place));

@@ -5,10 +5,11 @@ import { cloudPlatform, platformShape } from "../environment/cloud-platform.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { placeOf } from "../environment/property-source.ts";
-import { Activation, type Candidate, declared, type LoadConfig, type LoadOptions, ON_PLATFORM } from "./activation.ts";
+import { Activation, type Candidate, type LoadConfig, type LoadOptions } from "./activation.ts";
 import { type ConfigNode, hoistVariants, ranked } from "./import-tree.ts";
 import { ignoresMissing } from "./embedded.ts";
 import { Importer } from "./importer.ts";
+import { declared, ON_PLATFORM } from "./keys.ts";
 import { DEFAULT_LOCATION } from "./locations.ts";
 
 /**

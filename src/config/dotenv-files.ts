@@ -1,6 +1,6 @@
 import { extension, type Source } from "../base/source.ts";
 import { sourceOfEntries } from "../environment/property-source.ts";
-import { checkKeys } from "./import-tree.ts";
+import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
 import { type DecodeValue, readDotenv } from "./formats/dotenv.ts";
 import type { ReadDotenv } from "./store.ts";

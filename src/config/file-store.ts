@@ -32,6 +32,9 @@ export function externalConfig(): Source[] {
 
 export function openFileStore(input: StoreInput): ConfigStore {
   const disk = Disk.open(input);
+  if (input.cwd && disk?.files.mayRead("") && !disk.has("")) {
+    fail("config-not-found", `The working directory ${quote(input.cwd)} does not exist`, "Correct the cwd option.");
+  }
   const custom = extensionsOf<Format>(input.sources, "configFormat");
   const formats: Format[] = [
     ...custom,

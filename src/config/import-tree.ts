@@ -1,7 +1,4 @@
-import { fail, quote } from "../base/errors.ts";
-import { hasBelow } from "../environment/lookup.ts";
-import { placeOf, type PropertySource } from "../environment/property-source.ts";
-import { declared } from "./activation.ts";
+import type { PropertySource } from "../environment/property-source.ts";
 import type { ConfigStore } from "./store.ts";
 
 /** A config document, or a location given from outside, with what it has imported. */
@@ -41,18 +38,4 @@ export function hoistVariants(node: ConfigNode): ConfigNode[] {
     child.after &&= child.after.filter((other) => !variants.includes(other));
     return variants;
   });
-}
-
-/** Refuses the keys that would have to be known before the document that holds them was chosen. */
-export function checkKeys(source: PropertySource, isVariant: boolean): void {
-  if (!hasBelow([source], "vernal", "profiles")) return;
-  for (const key of isVariant ? ["", ".active", ".default", ".include"] : [""]) {
-    const property = declared(source, `vernal.profiles${key}`);
-    if (!property) continue;
-    fail(
-      "invalid-config-property",
-      `${quote(property.key)} ${key ? "cannot be set in a profile's own file" : "is retired"} (${placeOf(property)})`,
-      key ? "Move it to the plain file, or use a profile group." : "Use vernal.config.activate.on-profile.",
-    );
-  }
 }

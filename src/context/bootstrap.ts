@@ -17,19 +17,16 @@ export interface Bootstrap {
   onClose(listener: (event: { context: Context; promote(token: Token): void }) => unknown): void;
 }
 
-/** A bootstrap context, and the listeners to call when it closes. */
-export function createBootstrap(onClose: (cleanup: () => unknown) => void): {
-  bootstrap: Bootstrap;
-  closers: ((context: Context) => unknown)[];
-} {
+/** A bootstrap context. It appends its singletons' cleanups to `cleanups`, and its close listeners to `closers`. */
+export function createBootstrap(cleanups: (() => unknown)[], closers: ((context: Context) => unknown)[]): Bootstrap {
   const suppliers = new Map<string, () => Promise<unknown>>();
-  const closers: ((context: Context) => unknown)[] = [];
+  const onClose = (cleanup: () => unknown) => void cleanups.push(cleanup);
   const get = async ({ name }: Token) => {
     const supply = suppliers.get(name) ??
       fail("missing-bean", `The bootstrap context has no ${quote(name)}`, "Register it in a bootstrapInitializer.");
     return await supply();
   };
-  const bootstrap: Bootstrap = {
+  return {
     get: get as Bootstrap["get"],
     register({ name }, create) {
       let made: Promise<unknown> | undefined;
@@ -43,5 +40,4 @@ export function createBootstrap(onClose: (cleanup: () => unknown) => void): {
         })
       ),
   };
-  return { bootstrap, closers };
 }

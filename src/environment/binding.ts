@@ -90,32 +90,34 @@ function explain(issue: BaseIssue<unknown>, byPath: Map<string, Place>, places: 
     );
   }
   if (place.problem) return;
-  // A check of a whole object, or one that follows a transform, may quote any secret below it.
-  const below = place.found
-    ? [place]
-    : places.filter((at) => at.found && path.every((key, index) => at.path[index] === key));
-  const secrets = below.filter(({ found }) => isSecret(found!)).flatMap(({ found }) => [issue.received, found!.text]);
-  const message = secrets.reduce((text, secret) => secret ? text.replaceAll(secret, MASK) : text, issue.message);
   if (place.found) {
     const [shown, origin] = describe(place);
-    place.problem = { text: `${shown} is not valid: ${message} (${origin})` };
+    place.problem = { text: `${shown} is not valid: ${withoutSecrets(issue, [place])} (${origin})` };
   } else if (issue.input === undefined) {
-    place.problem = { text: `it is not set${nearMiss(place, byPath)}` };
+    place.problem = { text: `it is not set${nearMiss(path, byPath)}` };
   } else {
+    // A check of a whole object, or one that follows a transform, may quote any secret below it.
+    const below = places.filter((at) => path.every((key, index) => at.path[index] === key));
     const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
-    place.problem = { text: message + (set ? ` (${placeOf(set)})` : "") };
+    place.problem = { text: withoutSecrets(issue, below) + (set ? ` (${placeOf(set)})` : "") };
   }
 }
 
-/** Suggests a key beside a missing one that is a slip of the fingers away from it, and that nothing else has used. */
-function nearMiss({ path }: Place, byPath: Map<string, Place>): string {
+function withoutSecrets({ message, received }: BaseIssue<unknown>, places: Place[]): string {
+  const secrets = places.flatMap(({ found }) => found && isSecret(found) ? [received, found.text] : []);
+  return secrets.reduce((text, secret) => secret ? text.replaceAll(secret, MASK) : text, message);
+}
+
+/** Suggests a key beside a missing one that is a slip of the fingers away from it, and that is not a field itself. */
+function nearMiss(path: unknown[], byPath: Map<string, Place>): string {
   const wanted = relaxed(`${path.at(-1)}`, 1);
-  const used = new Set([...byPath.values()].map(({ found }) => found?.used[0]));
-  for (const { branch } of byPath.get(path.slice(0, -1).join("\0"))?.cursors ?? []) {
-    const near = branch?.properties.find((property) =>
-      !used.has(property) &&
-      isNear(wanted, relaxed(property.parts.slice(branch.depth).join(""), 1), wanted.length < 5 ? 1 : 2)
-    );
+  const parent = path.slice(0, -1);
+  for (const { branch } of byPath.get(parent.join("\0"))?.cursors ?? []) {
+    const near = branch?.properties.find(({ parts }) => {
+      const below = parts.slice(branch.depth);
+      return !byPath.has([...parent, below[0]].join("\0")) &&
+        isNear(wanted, relaxed(below.join(""), 1), wanted.length < 5 ? 1 : 2);
+    });
     if (near) return `; is ${quote(near.key)} a misspelling of it? (${placeOf(near)})`;
   }
   return "";

@@ -13,7 +13,7 @@ import type { Address, Fetch, Server } from "../host/server/server.ts";
 import { shared, webApp } from "./app.ts";
 
 /** The server starts after every other lifecycle, and so stops before them. */
-const PHASE = Infinity;
+const PHASE = 1e15;
 
 /** The bean that listens on a port, if the application's web type is `server`. */
 export function webServer(): Definition {

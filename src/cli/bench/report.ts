@@ -81,7 +81,9 @@ export function resultOf(
       duration,
     })),
     slowest: [...timings.values()].sort((a, b) => b.median - a.median).slice(0, 8),
-    criticalPath: criticalPath(timed).map(({ name, duration }) => ({ bean: name, duration })),
+    criticalPath: criticalPath(timed).filter(({ name, needs }) => needs.length || !name.startsWith("vernal.")).map((
+      { name, duration },
+    ) => ({ bean: name, duration })),
     lazyCandidates: lazyCandidates(timed),
   };
 }

@@ -1,7 +1,6 @@
 import { quote } from "../../base/errors.ts";
 import { looksSecret } from "../../base/secrets.ts";
-import { declared, ON_PLATFORM } from "../../config/activation.ts";
-import { checkKeys } from "../../config/import-tree.ts";
+import { checkKeys, declared, ON_PLATFORM } from "../../config/keys.ts";
 import type { Embedded } from "../../config/embedded.ts";
 import { openFileStore } from "../../config/file-store.ts";
 import {

@@ -90,14 +90,23 @@ async function scanWith(
     plugins: [plugin],
   });
   const graph = new ModuleGraph(metafile);
+  const textOf = (module: string) => readFileSync(join(root, module), "utf8");
   // `export *` from a package leaves no names for the bundler to see.
-  const reExports = (module: string) => /^\s*export\s*\*/m.test(readFileSync(join(root, module), "utf8"));
+  const reExports = (module: string) => /^\s*export\s*\*/m.test(textOf(module));
   const libraries = modules.filter((module) =>
     (graph.hasExports(module) || reExports(module)) && !graph.closure([module]).has("stub:manifest")
   );
   const lazy = graph.lazyAmong(libraries);
   const eager = libraries.filter((module) => !lazy.has(module));
   const notes = [...lazy].map((module) => `Left out ${module}: it is behind an import()`);
+
+  for (
+    const module of modules.filter((module) => graph.imports(module, "import-statement").includes("stub:manifest"))
+  ) {
+    if (/import\s*\{[^}]*\bmain\b[^}]*}\s*from\s*["']vernal["']/.test(textOf(module))) {
+      notes.push(`In ${module}, call the manifest's own .main(): main() brings the YAML parser into a bundle`);
+    }
+  }
 
   const evaluate = await prepareModules(root, [...eager.map((module) => `./${module}`), ...declared], plugin);
   const exported = new Map<string, Record<string, unknown> | undefined>();
