@@ -55,6 +55,18 @@ test("what is ambiguous is refused with its place", async () => {
   await refuses("x: 9007199254740993", v.number(), /is not a number/);
 });
 
+test("a missing value says how to set it, or what stands in its place", async () => {
+  const schema = v.object({ replyTo: v.string() });
+  await refuses("y: 1", schema, /it is not set; set it in a file or as X_REPLY_TO/);
+  await refuses("\nx.reply-to: [a]", schema, /keys or items, where one value was expected \(application.yaml:2\)/);
+  await refuses("x.reply-to: smtp://me:a@${HOST}", schema, /"HOST" is not set/);
+  const logs = [];
+  await environmentOf({ logs, args: ["--server.port", "80", "--debug", "file"] });
+  assert.deepEqual(logs.filter(({ level }) => level === "warn").map(({ message }) => message.slice(0, 26)), [
+    "--server.port has no value",
+  ]);
+});
+
 test("a strict object reports an unknown key, but not a variable that shares its prefix", async () => {
   const schema = v.strictObject({ maxSize: v.number() });
   await refuses(
@@ -71,6 +83,8 @@ test("an error never quotes a secret, however it got there", async () => {
     ["x.api-key: hunter2", v.object({ apiKey: v.number() })],
     ["x.token: hunter2", v.object({ token: v.pipe(v.string(), v.check(() => false, ({ input }) => `bad ${input}`)) })],
     ["x: postgres://me:hunter2@db", v.pipe(v.string(), v.email())],
+    ["x: postgres://me:a/hunter2@db", v.number()],
+    ["x:\n  password:hunter2", v.object({ password: v.string() })],
     ["x: ${db.password}\ndb.password: hunter2", v.number()],
     ["x.password: a${hunter2}b", v.object({ password: v.string() })],
     ["x.secret: hunter2", v.object({ secret: json })],

@@ -88,7 +88,7 @@ test("build finds the application's and its starters' sources, and starts nothin
   const built = await vernal(cwd, "build", "--exclude", "src/skipped");
   assert.equal(built.code, 0, built.all);
   assert.doesNotMatch(built.all, /made|evaluated/);
-  assert.match(built.stderr, /old-main.ts: importing it starts an application/);
+  assert.match(built.stderr, /old-main.ts starts an application/);
   assert.deepEqual(readdirSync(cwd).sort(), ["node_modules", "package.json", "src", "vernal.manifest.ts"]);
   assert.match(read(cwd, "vernal.manifest.ts"), /from "starter\/auto"/);
 
@@ -141,6 +141,7 @@ test("build embeds any text as text, and nothing of the machine", async () => {
   });
   const built = await vernal(cwd, "build");
   assert.match(built.stderr, /"db.password" \(more\/x.yaml:1\) looks like a secret/);
+  assert.match(built.stderr, /nothing reads it at start/);
   assert.doesNotMatch(built.stderr, /literal-secret|ok.password/);
   assert.doesNotMatch(read(cwd, "vernal.manifest.ts"), new RegExp(`from-dotenv|from-tree|${cwd}`));
 
@@ -174,6 +175,7 @@ test("build checks the graph for the default profile and each one given", async 
     const result = await vernal(cwd, "build", "--profile", profile);
     assert.equal(result.code, 1);
     assert.match(result.stderr, new RegExp(`With profile ${profile} \\(${code}\\)`));
+    if (code !== "bean-cycle") assert.match(result.stderr, /"user" is the export sources of src\/app.ts/);
   }
   assert.ok(!readdirSync(cwd).includes("vernal.manifest.ts"));
   assert.equal((await vernal(cwd, "build")).code, 0);

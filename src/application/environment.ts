@@ -23,6 +23,8 @@ export async function prepareEnvironment(run: Run, step: Step): Promise<void> {
     );
   }
   Object.assign(run.args, parseArguments(options.args ?? host.args()));
+  const spaced = run.args.raw.find((arg, index, all) => /^--[^=]*\.[^=]*$/.test(arg) && all[index + 1]?.match(/^[^-]/));
+  if (spaced) run.log.warn(`${spaced} has no value. To give it the next argument, write ${spaced}=value.`);
   const { name, version } = options;
   const info = propertySource("application info", { "vernal.application": { name, version, pid: host.pid() } });
   const defaults = propertySource("defaults", options.defaults ?? {});

@@ -3,8 +3,10 @@ export const MASK = "******";
 
 /** Whether a value looks like a secret, by its key or by credentials inside it. It errs towards yes. */
 export function looksSecret(key: string, value: string): boolean {
-  return /pass|pwd|secret|token|credential|private|auth(?!or\b)|salt|dsn|keys?\b|key_|vcap|application.json/i.test(
-    key,
-  ) ||
-    /:\/\/[^/]*@|(?:pass\w{0,4}|pwd|secret|token|key|sig)=|-----BEGIN/i.test(value);
+  const secretKey =
+    /pass|pwd|secret|token|credential|private|auth(?!or\b)|salt|dsn|keys?\b|key_|vcap|application.json/i;
+  const secretInside = /(?:pass\w{0,4}|pwd|secret|token|key|sig)"?[=:]|-----BEGIN/i;
+  // A password in a URL may have any character, so any @ after the scheme counts.
+  const hasUserInfo = value.includes("://") && value.lastIndexOf("@") > value.indexOf("://");
+  return hasUserInfo || secretKey.test(key) || secretInside.test(value);
 }

@@ -5,6 +5,8 @@ import { type Definition, tokensOf } from "./definition.ts";
 import type { Modifier, Target } from "./needs.ts";
 import type { Scope } from "./scope.ts";
 
+const SCOPES = [undefined, "singleton", "prototype", "request"];
+
 /** How a definition came to be registered. */
 export interface Registration {
   /** A place in words, or the bean that needed it. */
@@ -120,12 +122,9 @@ export class Registry {
       this.undecided.push({ ...registration, source, index });
     } else if (!existing || this.#givesWay(existing, definition, registration)) {
       const { name, order, provides } = definition;
-      if (!name || typeof definition.create !== "function") {
-        fail(
-          "invalid-source",
-          `A bean in ${originOf(registration)} lacks a name or a create function`,
-          "Give it both.",
-        );
+      if (!name || typeof definition.create !== "function" || !SCOPES.includes(definition.scope)) {
+        const what = `A bean in ${originOf(registration)} lacks a name or a create function, or has an unknown scope`;
+        fail("invalid-source", what, `Correct ${name ? quote(name) : "it"}.`);
       }
       const node = { name, definition, order, index, from, isListed, isAutomatic, home: this.#home };
       this.nodes.set(key, node);

@@ -5,7 +5,7 @@ import { type Shape, standIn } from "./shape.ts";
 import { Gatherer } from "./gather.ts";
 import { describe, type Place } from "./place.ts";
 import { cursorsAt, hasBelow } from "./lookup.ts";
-import { dashed, joinKey, relaxed, splitKey } from "./names.ts";
+import { dashed, joinKey, relaxed, splitKey, variableName } from "./names.ts";
 import { isSecret } from "./placeholders.ts";
 import { placeOf, type PropertySource } from "./property-source.ts";
 
@@ -90,15 +90,18 @@ function explain(issue: BaseIssue<unknown>, byPath: Map<string, Place>, places: 
     );
   }
   if (place.problem) return;
+  const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
   if (place.found) {
     const [shown, origin] = describe(place);
     place.problem = { text: `${shown} is not valid: ${withoutSecrets(issue, [place])} (${origin})` };
   } else if (issue.input === undefined) {
-    place.problem = { text: `it is not set${nearMiss(path, byPath)}` };
+    const hint = nearMiss(path, byPath) || `; set it in a file or as ${variableName(place.name)}`;
+    place.problem = {
+      text: set ? `it has keys or items, where one value was expected (${placeOf(set)})` : `it is not set${hint}`,
+    };
   } else {
     // A check of a whole object, or one that follows a transform, may quote any secret below it.
     const below = places.filter((at) => path.every((key, index) => at.path[index] === key));
-    const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
     place.problem = { text: withoutSecrets(issue, below) + (set ? ` (${placeOf(set)})` : "") };
   }
 }

@@ -22,7 +22,7 @@ export function convert(shape: Shape, text: string): Conversion | undefined {
     case "picklist":
     case "enum": {
       const options = shape.options ?? [shape.literal];
-      return [toOption(word, options, shape.enum), options.join(" or ")];
+      return [toOption(word, options, shape.enum), `one of ${options.join(", ")}`];
     }
   }
 }

@@ -73,8 +73,9 @@ export function escapePlaceholders(text: string): string {
 }
 
 function unresolved(key: string, owner: Property): never {
-  // In a password, what looks like a placeholder may be part of the secret. One that is a whole value or a variable is not.
-  const hide = isSecret({ text: "", used: [owner] }) && owner.value !== `\${${key}}` && !/^\w+[._][\w.-]+$/.test(key);
+  // In a password, what looks like a placeholder may be part of the secret, unless it is the whole value or a clear name.
+  const isName = owner.value === `\${${key}}` || /^([A-Z]+|\w+[._][\w.-]+)$/.test(key);
+  const hide = !isName && isSecret({ text: "", used: [owner] });
   fail(
     "unresolved-placeholder",
     `Cannot resolve ${quote(owner.key)} (${placeOf(owner)}): ${hide ? MASK : quote(key)} is not set`,

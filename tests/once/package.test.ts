@@ -49,6 +49,7 @@ for (const [origin, spec] of [["npm pack", tarball], ["a git URL", `git+file://$
       assert.match(await cli("config", "greeting.word"), /"Hello" {2}\(application.yaml:2\)/);
       assert.equal(await answerOf(command, [...args, "src/main.ts"], cwd), "Hello, world!");
     }
+    assert.equal(await answerOf("node", ["src/main.ts"], write(cwd, { ".env": "GREETING_WORD=Hi" })), "Hi, world!");
     assert.match(await succeed("npm", ["test"], { cwd }), /pass 1/);
     await typeCheck(cwd);
   });

@@ -63,7 +63,7 @@ export const total: number = context.get(db).url;
 
 const placed = event<{ id: string }>("placed");
 listener(placed, ({ id }) => same<typeof id, string>(true));
-listener("ready", (event) => same<typeof event.context, Context>(true));
+listener("ready", (event) => event.context satisfies Context);
 // @ts-expect-error: no such event
 listener("raedy", () => {});
 // @ts-expect-error: there is no context yet

@@ -3,7 +3,7 @@ import { dirname, relative, resolve } from "node:path";
 import process from "node:process";
 import { detectRuntime } from "../../host/globals.ts";
 import type { Runtime } from "../../host/runtime.ts";
-import { CommandError, note, parseFlags, say, usageError } from "../command.ts";
+import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
 import { openProject } from "../project.ts";
 import { runsTypeScript } from "../runtimes.ts";
 import { embed } from "./embed.ts";
@@ -63,7 +63,11 @@ export async function run(args: string[]): Promise<number | void> {
   for (const line of found.notes) note(line);
   const names = flags["config-name"] ?? ["application"];
   const embedded = await embed(project, found, names);
-  await validate(found.listed.flatMap(({ sources }) => sources), embedded, {
+  const readsDotenv = found.listed.some(({ sources }) => sources.some((source) => source["~kind"] === "dotenv"));
+  if (!readsDotenv && existsSync(resolve(project.root, ".env"))) {
+    warn(".env is never embedded, and nothing reads it at start. To have it read, export dotenvFiles() from a module.");
+  }
+  await validate(found.listed, embedded, {
     names,
     profiles: flags.profile ?? [],
     runtime: flags.runtime as Runtime,

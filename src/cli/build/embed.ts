@@ -156,20 +156,16 @@ function isInside(path: string): boolean {
 
 function warnOfSecrets(path: string, documents: readonly ConfigDocument[]): void {
   for (const [key, value, line] of documents.flat()) {
-    // A placeholder is how a secret should be given, but a default inside it is a literal again.
-    const literal = `${value}`.replace(/\$\{[^:{}]*:?}/g, "");
-    const isWhole = literal === value;
-    const isTrivial = /^(true|false|\d{1,4}[a-z]{0,2}|)$/i.test(literal);
-    if (
-      isTrivial ||
-      !(isWhole
-        ? looksSecret(key, literal)
-        : /:\/\/[^/]*:[^/]+@/.test(literal) || (looksSecret(key, "") && literal.includes("${")))
-    ) continue;
-    warn(
-      `${quote(key)} (${
-        line ? `${path}:${line}` : path
-      }) looks like a secret, and will be in the manifest. Use a placeholder such as \${NAME}.`,
-    );
+    if (!isLiteralSecret(key, `${value}`)) continue;
+    const place = line ? `${path}:${line}` : path;
+    warn(`${quote(key)} (${place}) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`);
   }
+}
+
+/** A placeholder is how a secret should be given, but a default inside one, or a password beside one, is a literal. */
+function isLiteralSecret(key: string, value: string): boolean {
+  const literal = value.replace(/\$\{[^:{}]*:?}/g, "");
+  if (/^(true|false|\d{1,4}[a-z]{0,2}|)$/i.test(literal)) return false;
+  if (literal === value) return looksSecret(key, value);
+  return /:\/\/[^/:@]*:[^@]+@/.test(literal) || (looksSecret(key, "") && literal.includes("${"));
 }

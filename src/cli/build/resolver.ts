@@ -41,10 +41,10 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
         if (isBuiltin(mapped) || /^bun(:|$)/.test(mapped)) return { path: mapped, external: true };
         if (mapped.startsWith("node:")) return stub(mapped);
 
-        const bare = mapped.replace(/^npm:\/?(@?[^@]+?)(@[^/]*)?(?=\/|$)/, "$1").replace(/(?<=.)@[\^~\d][^/]*/, "");
+        const bare = mapped.replace(/^npm:\/?(@?[^@]+?)(@[^/]*)?(?=\/|$)/, "$1");
         const local = /^(jsr|https?):/.test(mapped)
           ? undefined
-          : await build.resolve(mapped.startsWith("npm:") ? bare : mapped, { resolveDir, kind, pluginData: true });
+          : await build.resolve(bare, { resolveDir, kind, pluginData: true });
         if (!local?.path) {
           return /^\w+:/.test(mapped) && runtime !== "deno" ? stub(mapped) : { path: written, external: true };
         }

@@ -98,7 +98,7 @@ async function scanWith(
   );
   const lazy = graph.lazyAmong(libraries);
   const eager = libraries.filter((module) => !lazy.has(module));
-  const notes = [...lazy].map((module) => `Left out ${module}: it is behind an import()`);
+  const notes = [...lazy].map((module) => `Not listed: ${module} is loaded through an import()`);
 
   for (
     const module of modules.filter((module) => graph.imports(module, "import-statement").includes("stub:manifest"))
@@ -116,7 +116,7 @@ async function scanWith(
     exported.set(module, importsEntry ? undefined : await evaluate(`./${module}`));
     if (exported.get(module)) continue;
     entries.add(module);
-    notes.push(`Left out ${module}: importing it starts an application`);
+    notes.push(`Not listed: ${module} starts an application when it is imported`);
   }
   const listed = eager.flatMap((module) => listedIn(join(root, module), exported.get(module)));
   for (const module of declared) listed.push(...listedIn(module, await evaluate(module)));

@@ -1,16 +1,18 @@
+import { isAbsolute, relative } from "node:path";
 import * as phases from "../../application/phases.ts";
-import { isVernalError } from "../../base/errors.ts";
+import { isVernalError, quote } from "../../base/errors.ts";
 import { extension, type Source, sourcesOf } from "../../base/source.ts";
 import { configResolver } from "../../config/config-data.ts";
 import { type Embedded, embeddedStore } from "../../config/embedded.ts";
 import type { Container } from "../../context/container.ts";
-import { bean } from "../../context/definition.ts";
+import { bean, isDefinition } from "../../context/definition.ts";
 import { asModifier, type Token } from "../../context/needs.ts";
 import { prepareGraph } from "../../context/refresh.ts";
 import type { Runtime } from "../../host/runtime.ts";
 import type { LazyRoutes } from "../../web/lazy-routes.ts";
 import { CommandError, warn } from "../command.ts";
 import { readEnvironment } from "../dry-run.ts";
+import type { Listed } from "./scan.ts";
 
 export interface ValidateOptions {
   readonly names: readonly string[];
@@ -20,11 +22,8 @@ export interface ValidateOptions {
 }
 
 /** Checks the graph as a start would, with no variables, and calls nothing that may do work. */
-export async function validate(
-  sources: readonly Source[],
-  embedded: Embedded,
-  options: ValidateOptions,
-): Promise<void> {
+export async function validate(listed: readonly Listed[], embedded: Embedded, options: ValidateOptions): Promise<void> {
+  const sources = listed.flatMap(({ sources }) => sources);
   const inert = sources.filter((source) =>
     /^(bean|configuration|definitionProcessor|autoConfigurationFilter)$/.test(source["~kind"])
   );
@@ -43,9 +42,23 @@ export async function validate(
         warn(`The graph was not checked for ${label}, as it depends on a variable. ${error.message}`);
       } else if (error.code === "missing-bean" && mayAddBeans) {
         warn(`With ${label}, unless an initializer registers it: ${error.message}`);
-      } else throw new CommandError(`With ${label} (${error.code}): ${error.message}`, error.action);
+      } else {throw new CommandError(
+          `With ${label} (${error.code}): ${error.message}${exportsIn(error.message, listed)}`,
+          error.action,
+        );}
     }
   }
+}
+
+/** Where the beans that a message names are exported, which a run cannot know. */
+function exportsIn(message: string, listed: readonly Listed[]): string {
+  const lines = listed.flatMap(({ module, name, sources }) =>
+    sources.filter(isDefinition).filter((definition) => message.includes(quote(definition.name)))
+      .map((definition) =>
+        `\n${quote(definition.name)} is the export ${name} of ${isAbsolute(module) ? relative(".", module) : module}`
+      )
+  );
+  return lines.length ? `\n${lines.join("")}` : "";
 }
 
 async function checkGraph(

@@ -24,11 +24,12 @@ export async function watch(root: string, out: string, args: string[]): Promise<
   }
 }
 
+/** Leaves out what programs write as they run, which would set off one build after another. */
 function stateOf(folder: string, out: string): string {
   try {
     return readdirSync(folder, { withFileTypes: true }).map((entry) => {
       const path = join(folder, entry.name);
-      if (path === out || /^(\.|node_modules$|dist$|vernal\.snapshot\.)/.test(entry.name)) return "";
+      if (path === out || /^(\.|node_modules$|dist$)|\.(log|out|tmp|blob|db|sqlite\w*)$/.test(entry.name)) return "";
       return entry.isDirectory()
         ? stateOf(path, out)
         : `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}\n`;

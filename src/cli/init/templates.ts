@@ -12,13 +12,19 @@ export interface Target {
 
 const SERVER = { code: "await app.main();" };
 
+const DOTENV = `import { dotenvFiles } from "vernal";
+
+// The manifest holds application.yaml, but never .env. This reads it at start.
+export const dotenv = dotenvFiles();
+`;
+
 export const TARGETS: Readonly<Record<string, Target>> = {
   deno: {
     task: "deno task",
     entry: SERVER,
     scripts: {
       build: "deno run -A npm:vernal build",
-      start: "deno task build && deno run --allow-net --allow-env src/main.ts",
+      start: "deno task build && deno run --allow-net --allow-env --allow-read=. src/main.ts",
       test: "deno task build && deno test --allow-env",
     },
   },
@@ -92,6 +98,7 @@ export function templatesOf({ entry, files }: Target, name: string): Record<stri
         types: ["node"],
       },
     }),
+    ...entry === SERVER && { "src/dotenv.ts": DOTENV },
     ...files?.(name),
   };
 }

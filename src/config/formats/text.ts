@@ -81,5 +81,5 @@ export function checkKeySpelling(key: string, path: string, line: number | undef
 
 /** A parser's own message, cut short before anything that it quotes from the file. */
 export function reasonOf(message: string): string {
-  return message.replace(/(\n|["'`<]|: (?!.*(indent|key|tab))| at line).*/s, "").trim();
+  return /^(?:'[^\w\s]'|(?! at line|: )[^\n"'`<])*/.exec(message)![0].trim();
 }

@@ -1,8 +1,8 @@
 // What holds for YAML whichever parser reads it.
 import { CODE_FENCE, INVISIBLE, refuse } from "./text.ts";
 
-export const YAML_ACTION =
-  'Check the indentation, and quote a value that holds ": " or starts with one of * & ! @ % `.';
+export const YAML_ACTION = "On that line and the one above, check the indentation, the space after the colon and the " +
+  'closing quote. Quote a value that holds ": " or starts with one of * & ! @ % `.';
 
 /** Names the common accidents, which a parser would report obscurely or read as something else. */
 export function checkYamlText(text: string, path: string): void {

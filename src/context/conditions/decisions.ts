@@ -1,6 +1,6 @@
 import { quote } from "../../base/errors.ts";
 import { flatten, type Source } from "../../base/source.ts";
-import { type Definition, isDefinition, tokensOf } from "../definition.ts";
+import { isDefinition, tokensOf } from "../definition.ts";
 import type { Target } from "../needs.ts";
 import type { Outcome } from "./condition.ts";
 import type { Configuration } from "./configuration.ts";
@@ -46,11 +46,8 @@ function why({ condition, matched, message }: Decision): string {
 /** `undefined` where the answer is in a module that was not loaded. */
 function offersOf(source: Source, target: Target): boolean | undefined {
   const { name, provides, sources = [], load } = source as Configuration;
-  if (
-    isDefinition(target)
-      ? isDefinition(source) && name === target.name
-      : tokensOf(source as Definition).some(({ name }) => name === target.name)
-  ) return true;
+  const names = isDefinition(target) ? [isDefinition(source) && name] : tokensOf({ provides }).map(({ name }) => name);
+  if (names.includes(target.name)) return true;
   const inner = [...flatten(sources, name)].map((source) => offersOf(source, target));
   return inner.includes(true) || (inner.includes(undefined) || (load && !provides) ? undefined : false);
 }
