@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { connect } from "node:net";
 import { test } from "node:test";
 import { basicAuth } from "hono/basic-auth";
 import { hc } from "hono/client";
@@ -121,6 +122,7 @@ function scopedApp(log) {
     mount: (app, { session, view }) =>
       app.get("/json", async (c) => c.json({ ...await session(c), isShared: await session(c) === await view(c) }))
         .get("/text", (c) => c.text("plain"))
+        .use("/stream/slow", async (c, next) => (await session(c), log.push("slow"), await sleep(100), await next()))
         .get("/empty", async (c) => (await session(c), c.body(null, 204)))
         .get("/throw", async (c) => (await session(c), assert.fail("broken")))
         .get(
@@ -167,7 +169,7 @@ test("a request's beans are its own, and close when its body ends, fails or is c
   assert.deepEqual(log, ["closed /stream/ends", "closed /stream/fails", "closed /stream/cancelled"]);
 });
 
-test("a request's beans close when a real client goes away", async () => {
+test("a request's beans close when a real client goes away, before or after the response begins", async () => {
   const log = [];
   await using context = await start({ sources: [scopedApp(log).api], env: LOOPBACK });
   const gone = new AbortController();
@@ -175,7 +177,13 @@ test("a request's beans close when a real client goes away", async () => {
   assert.deepEqual(log, []);
   gone.abort();
   await until(() => log.length);
-  assert.deepEqual(log, ["closed /stream/x"]);
+  const port = context.environment.get("local.server.port");
+  const socket = connect(port, "127.0.0.1").on("error", () => {});
+  socket.write("GET /stream/slow HTTP/1.1\r\nHost: a\r\n\r\n");
+  await until(() => log.length === 2);
+  socket.destroy();
+  await until(() => log.length === 3);
+  assert.deepEqual(log, ["closed /stream/x", "slow", "closed /stream/slow"]);
 });
 
 test("a singleton that needs a request's bean is refused at validation", async () => {

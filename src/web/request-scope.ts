@@ -108,9 +108,11 @@ function closingScopes(container: Container): MiddlewareHandler {
       throw error;
     }
     const { body } = c.res;
+    // Deno cancels the body of a client that has gone, and prints a warning at whoever reads the signal.
+    const gone = container.run.host.runtime === "deno" ? undefined : c.req.raw.signal;
     // Hono drops the body of a response to HEAD without cancelling it.
     if (body && c.req.raw.method === "HEAD") await body.cancel();
-    else if (body) return void (c.res = new Response(watched(body, c.req.raw.signal, close), c.res));
+    else if (body) return void (c.res = new Response(watched(body, gone, close), c.res));
     await close();
   };
 }
@@ -118,7 +120,7 @@ function closingScopes(container: Container): MiddlewareHandler {
 /** The same bytes, with `onEnd` awaited when they end, fail or are cancelled, or when the client has gone. */
 function watched(
   body: ReadableStream<Uint8Array>,
-  gone: AbortSignal,
+  gone: AbortSignal | undefined,
   onEnd: () => unknown,
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
@@ -126,8 +128,8 @@ function watched(
     await reader.cancel(reason).catch(() => {});
     await onEnd();
   };
-  if (gone.aborted) cancel();
-  else gone.addEventListener("abort", cancel, { once: true });
+  if (gone?.aborted) cancel();
+  else gone?.addEventListener("abort", cancel, { once: true });
   return new ReadableStream({
     cancel,
     async pull(controller) {
@@ -138,7 +140,7 @@ function watched(
         await onEnd();
         throw error;
       }
-      gone.removeEventListener("abort", cancel);
+      gone?.removeEventListener("abort", cancel);
       await onEnd();
       controller.close();
     },

@@ -117,21 +117,16 @@ test("mod.ts works with no build step: from a checkout on Deno and Bun, and from
     const map = /```json\n(\{\s+"imports"[^]*?)```/.exec(read(ROOT, "docs/install.md"))[1];
     const cwd = folder({
       "application.yaml": "a: read",
-      "checkout.ts": main(join(ROOT, "mod.ts")),
+
       "url.ts": main("vernal"),
     });
     write(cwd, {
       "deno.json": map.replaceAll("https://example.com/vernal", `http://127.0.0.1:${server.address().port}`),
     });
-    for (
-      const [command, ...args] of [["deno", "run", "-A", "checkout.ts"], ["bun", "checkout.ts"], [
-        "deno",
-        "run",
-        "-A",
-        "url.ts",
-      ]]
-    ) {
-      assert.match(await succeed(command, args, { cwd }), /read\n$/);
+    assert.match(await succeed("deno", ["run", "-A", "url.ts"], { cwd }), /read\n$/);
+    const beside = folder({ "application.yaml": "a: read", "package.json": {}, "main.ts": main(join(ROOT, "mod.ts")) });
+    for (const [command, ...args] of RUNTIMES.slice(0, 2)) {
+      assert.match(await succeed(command, [...args, "main.ts"], { cwd: beside }), /read\n$/);
     }
   } finally {
     server.close();

@@ -46,7 +46,7 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
           ? undefined
           : await build.resolve(bare, { resolveDir, kind, pluginData: true });
         if (!local?.path) {
-          return /^\w+:/.test(mapped) && runtime !== "deno" ? stub(mapped) : { path: written, external: true };
+          return /^\w+:/.test(mapped) && runtime !== "deno" ? stub(mapped) : { path: mapped, external: true };
         }
         const isPackage = /[\\/]node_modules[\\/].*\.[cm]?js$/.test(local.path);
         if (!isPackage || bundles(written)) return { path: local.path };
