@@ -8,7 +8,7 @@ import process from "node:process";
 const filesIn = (folder, ending, options) =>
   readdirSync(folder, options).filter((name) => name.endsWith(ending)).map((name) => `./${folder}/${name}`);
 const suite = filesIn("tests", ".test.ts");
-const node = ["node", "--test", "--test-reporter=spec", "--test-concurrency=2"];
+const node = ["node", "--test", "--test-reporter=spec", "--test-concurrency=2", "--test-timeout=900000"];
 
 const steps = {
   format: ["deno", "fmt", "--check"],

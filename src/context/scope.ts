@@ -51,7 +51,7 @@ export class Scope {
 
   /** Waits until nothing is being made or released. */
   async idle(): Promise<void> {
-    while (this.busy.size) await Promise.allSettled(this.busy);
+    for (const work of this.busy) await work.catch(() => {});
   }
 
   /** Calls off what is still being made, gives it `patience` milliseconds to end, then releases everything. */

@@ -45,6 +45,15 @@ export function shared<T>(definition: Definition<T>): Definition<T> {
   return { ...definition, "~shared": true };
 }
 
+/** Hono throws where the host gave none. */
+export function executionContextOf(c: HonoContext): HonoContext["executionCtx"] | undefined {
+  try {
+    return c.executionCtx;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Spring Boot's error body, which has neither the message nor the stack. */
 function errorResponse(c: HonoContext, status: 404 | 500, error: string): Response {
   return c.json({ timestamp: new Date().toISOString(), status, error, path: c.req.path }, status);

@@ -11,7 +11,7 @@ import { provider } from "../context/provider.ts";
 import { bindSettings, decideConditions } from "../context/refresh.ts";
 import type { BeanNode } from "../context/registry.ts";
 import { settled } from "../context/instance.ts";
-import { MIDDLEWARE, ROUTES } from "./app.ts";
+import { executionContextOf, MIDDLEWARE, ROUTES } from "./app.ts";
 import { SCOPE_MIDDLEWARE } from "./request-scope.ts";
 import { mounted, routes, type RoutesOptions } from "./routes.ts";
 
@@ -134,12 +134,4 @@ function delegateTo(parts: Hono[], base: string): Delegate {
     void c.res; // Reading it makes Hono carry over the headers that earlier middleware has set.
     return response;
   };
-}
-
-function executionContextOf(c: HonoContext): HonoContext["executionCtx"] | undefined {
-  try {
-    return c.executionCtx;
-  } catch {
-    return undefined;
-  }
 }

@@ -7,7 +7,7 @@ import { modifier, type Need, type Target } from "../context/needs.ts";
 import { settled } from "../context/instance.ts";
 import { Scope } from "../context/scope.ts";
 import type { Tools } from "../context/tools.ts";
-import { shared } from "./app.ts";
+import { executionContextOf, shared } from "./app.ts";
 import { middleware } from "./routes.ts";
 
 export const SCOPE_MIDDLEWARE = "vernal.requestScope";
@@ -99,7 +99,9 @@ function closingScopes(container: Container): MiddlewareHandler {
     // The application waits for this before it closes the singletons that the request's beans may be using.
     const close = () => {
       slot.isOver = true;
-      return closing ??= slot.scope && container.scope.track(slot.scope.close(container.run.settings.rollbackTimeout));
+      closing ??= slot.scope && container.scope.track(slot.scope.close(container.run.settings.rollbackTimeout));
+      if (closing && container.run.host.runtime === "workerd") executionContextOf(c)?.waitUntil(closing);
+      return closing;
     };
     try {
       await next();

@@ -16,7 +16,7 @@ const build = (cwd) => vernal(cwd, "build", "--snapshot", "entry.ts");
 
 test("a restored process serves, runs its runners, reads its own variables and shuts down", async () => {
   const cwd = project({
-    "application.yaml": "db.url: built\nnode: ${random.uuid}",
+    "application.yaml": "db.url: built\ncopy.id: ${random.uuid}",
     "entry.ts": entry(
       `routes({ name: "api", needs: { heavy, db, reader, context: builtIns.context }, mount: (app, { heavy, db, reader, context }) =>
         app.get("/", (c) => c.json({ heavy, db, reader, id: context.id, kind: context.startup.kind, uuid: crypto.randomUUID() })) }),
@@ -28,7 +28,7 @@ test("a restored process serves, runs its runners, reads its own variables and s
         return crypto.randomUUID();
       } });
       const db = settings("db", v.object({ url: v.string() }));
-      const reader = bean({ name: "reader", needs: { context: builtIns.context }, create: ({ context }) => context.environment.get("node") });`,
+      const reader = bean({ name: "reader", needs: { context: builtIns.context }, create: ({ context }) => context.environment.get("copy.id") });`,
     ),
   });
   const built = await build(cwd);

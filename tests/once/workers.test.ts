@@ -39,6 +39,15 @@ for (const flags of [[], ["nodejs_compat"]]) {
     assert.deepEqual((await get("/log")).sort(), ["close one", "open one", "open one"]);
   });
 
+  onWorkerd(
+    "a request's bean has the bindings and is closed, and a background bean outlives the request",
+    async (get) => {
+      assert.equal(await get("/scoped?secret=warm"), "warm");
+      await until(async () => (await get("/log")).length === 3);
+      assert.deepEqual((await get("/log")).sort(), ["open warm", "session closed", "warmed"]);
+    },
+  );
+
   onWorkerd("a failed start is rolled back and tried again", async (get) => {
     assert.deepEqual(await get("/?fail"), { status: 503, error: "Service Unavailable" });
     assert.deepEqual([await get("/"), await get("/log")], [ANSWER, ["open one", "close one", "open one"]]);

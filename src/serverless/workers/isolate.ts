@@ -1,5 +1,7 @@
+import { initializer } from "../../application/extensions.ts";
 import type { Application } from "../../application/run.ts";
 import { sleep } from "../../base/async.ts";
+import type { Container } from "../../context/container.ts";
 import { type Hosted, startHosted } from "../../web/handler.ts";
 import { areSame, type Bindings, optionsFor } from "./bindings.ts";
 import type { ExecutionContext } from "./triggers.ts";
@@ -8,6 +10,8 @@ import type { ExecutionContext } from "./triggers.ts";
 export interface Generation {
   readonly bindings: Bindings;
   readonly abort: AbortController;
+  /** Known from the moment that there is one, so that a dead start can be rolled back. */
+  container?: Container;
   hosted?: Hosted;
   failure?: { error: unknown };
   /** Rises for as long as the request that owns the start is alive. */
@@ -41,13 +45,14 @@ export class Isolate {
   ): Promise<Awaited<T>> {
     const generation = await this.#started(bindings, executionContext);
     const hosted = generation.hosted!;
+    const { busy } = hosted.context["~container"].scope;
+    const earlier = new Set(busy);
     generation.users++;
     const result = Promise.resolve(hosted).then(work);
     // Other requests may come to wait for a lazy bean that this one has begun, so it must outlive its client.
     executionContext.waitUntil(
       result.catch(() => {}).then(async () => {
-        const { scope } = hosted.context["~container"];
-        while (scope.busy.size) await sleep(BEAT);
+        for (const work of [...busy]) while (busy.has(work) && !earlier.has(work)) await sleep(BEAT);
         if (!--generation.users && generation !== this.#current) await hosted.context.close();
       }),
     );
@@ -58,7 +63,7 @@ export class Isolate {
     for (;;) {
       const generation = this.#current;
       if (!generation) return await this.#start(bindings, executionContext);
-      if (!generation.hosted) await this.#watch(generation);
+      if (!generation.hosted) await this.#watch(generation, executionContext);
       else if (areSame(generation.bindings, bindings)) return generation;
       else {
         this.#current = undefined;
@@ -70,10 +75,13 @@ export class Isolate {
   #start(bindings: Bindings, executionContext: ExecutionContext): Promise<Generation> {
     const generation: Generation = this.#current = { bindings, abort: new AbortController(), heartbeat: 0, users: 0 };
     const pulse = setInterval(() => generation.heartbeat++, BEAT);
+    const remember = initializer((context) => generation.container = context["~container"]);
     const start = async () => {
       try {
+        const { env, sources = [] } = optionsFor(bindings);
         generation.hosted = await startHosted(this.#application, {
-          ...optionsFor(bindings),
+          env,
+          sources: [sources, remember],
           signal: generation.abort.signal,
         });
         return generation;
@@ -86,12 +94,13 @@ export class Isolate {
       }
     };
     const started = start();
-    executionContext.waitUntil(started.catch(() => {}));
+    // Background beans are part of the start, though nobody waits for them.
+    executionContext.waitUntil(started.then(() => generation.container!.scope.idle(), () => {}));
     return started;
   }
 
   /** Returns when a start has finished or died. If it failed, so do those who waited: the next request tries again. */
-  async #watch(generation: Generation): Promise<void> {
+  async #watch(generation: Generation, executionContext: ExecutionContext): Promise<void> {
     for (let missed = 0; !generation.hosted && this.#current === generation;) {
       const { heartbeat } = generation;
       await sleep(BEAT);
@@ -99,6 +108,9 @@ export class Isolate {
       if (missed < MISSED_BEATS || this.#current !== generation || generation.hosted) continue;
       this.#current = undefined;
       generation.abort.abort();
+      // The dead start's own failure handling waits on its promises, and so may never run.
+      const { container } = generation;
+      if (container) executionContext.waitUntil(container.rollBack(0).then(() => container.run.release()));
     }
     if (generation.failure && !generation.abort.signal.aborted) {
       throw new StartFailed("The application could not start", { cause: generation.failure.error });
