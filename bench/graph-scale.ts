@@ -7,7 +7,8 @@ const SHAPES: Record<string, { needs(index: number): number[]; isAsync?: boolean
   "one chain, async": { needs: (index) => [index - 1], isAsync: true },
   "five shared needs each": { needs: (index) => [1, 2, 3, 5, 8].map((step) => index - step) },
 };
-const SIZES = [2500, 5000, 10_000, 20_000];
+// A graph that fits in the young heap costs less for each bean, so the slope is taken above that size.
+const SIZES = [2500, 10_000, 20_000, 40_000, 80_000];
 
 async function timeToStart({ needs, isAsync }: typeof SHAPES[string], size: number): Promise<number> {
   const beans: Definition[] = [];
@@ -33,9 +34,9 @@ for (const [name, shape] of Object.entries(SHAPES)) {
   rows.push(row);
 }
 printTable("Milliseconds to ready, by the number of beans", [["graph", ...SIZES.map(String)], ...rows]);
-for (const [name, smallest, , , largest] of rows) {
+for (const [name, , small, , , large] of rows) {
   target(
-    largest / smallest < 24,
-    `${name}: 8 times the beans take ${(largest / smallest).toFixed(1)} times as long (a square law would be 64)`,
+    large / small < 16,
+    `${name}: 80,000 beans take ${(large / small).toFixed(1)} times as long as 10,000 (linear is 8, and square 64)`,
   );
 }

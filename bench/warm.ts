@@ -7,7 +7,7 @@ import { buildManifest, ownFiles } from "./bundles.ts";
 import { EXPECTED_BODY } from "./reference-app.ts";
 import { median, printTable, runtimes, scratch, target, uncached } from "./support.ts";
 
-const [ROUNDS, REQUESTS, CONNECTIONS] = [15, 20_000, 32];
+const [PAIRS, BURSTS, REQUESTS, CONNECTIONS] = [7, 30, 2000, 32];
 
 const cwd = scratch("warm", {
   ...ownFiles(),
@@ -40,29 +40,36 @@ async function rate(port: number): Promise<number> {
   return REQUESTS / (performance.now() - began) * 1000;
 }
 
-/** A fresh process for each figure, since one process can be luckier with its compiler than the next. */
-async function warmRate(runtime: Installed, script: string): Promise<number> {
+async function serve(runtime: Installed, script: string): Promise<Disposable & { port: number }> {
   const { args, env } = uncached(runtime);
-  const server = spawn(runtime.path, [...args, script], { cwd, env, stdio: ["ignore", "pipe", "inherit"] });
-  try {
-    const port = Number(await once(server.stdout, "data", { signal: AbortSignal.timeout(10_000) }));
-    await rate(port);
-    return await rate(port);
-  } finally {
-    server.kill("SIGKILL");
-  }
+  const server = spawn(runtime.path, [...args, script], {
+    cwd,
+    env,
+    stdio: ["ignore", "pipe", "inherit"],
+    timeout: 120_000,
+  });
+  const port = Number(await once(server.stdout, "data", { signal: AbortSignal.timeout(10_000) }));
+  for (let burst = 0; burst < 10; burst++) await rate(port);
+  return { port, [Symbol.dispose]: () => void server.kill("SIGKILL") };
 }
 
-const rows: [string, number, number][] = [];
+// Short bursts in turn, so that both meet the same machine; and several pairs, since one process can be luckier with
+// its compiler than the next.
+const rows: [string, number, number, number][] = [];
 for (const runtime of runtimes()) {
   const [hand, vernal]: number[][] = [[], []];
-  for (let round = 0; round < ROUNDS; round++) {
-    hand.push(await warmRate(runtime, "serve-hand.ts"));
-    vernal.push(await warmRate(runtime, "serve-vernal.ts"));
+  for (let pair = 0; pair < PAIRS; pair++) {
+    using plain = await serve(runtime, "serve-hand.ts");
+    using ours = await serve(runtime, "serve-vernal.ts");
+    for (let burst = 0; burst < BURSTS; burst++) {
+      hand.push(await rate(plain.port));
+      vernal.push(await rate(ours.port));
+    }
   }
-  rows.push([runtime.name, median(hand) / 1000, median(vernal) / 1000]);
+  const share = median(vernal.map((value, index) => value / hand[index] * 100));
+  rows.push([runtime.name, median(hand) / 1000, median(vernal) / 1000, share]);
 }
-printTable(`Thousands of requests a second, medians of ${ROUNDS}`, [["", "plain Hono", "Vernal"], ...rows]);
-for (const [name, hand, vernal] of rows) {
-  target(vernal / hand >= 0.97, `${name}: ${(vernal / hand * 100).toFixed(0)}% of plain Hono's rate (at least 97%)`);
+printTable("Thousands of requests a second", [["", "plain Hono", "Vernal", "median ratio, %"], ...rows]);
+for (const [name, , , share] of rows) {
+  target(share >= 97, `${name}: ${share.toFixed(1)}% of plain Hono's rate (at least 97%)`);
 }

@@ -6,12 +6,15 @@ import { casesOf, check } from "./conformance/check.ts";
 import { environmentOf, start } from "./support/apps.ts";
 import { formatSuite } from "./support/format-suite.ts";
 
-// JSR cannot be reached everywhere. Where it can, or where a copy is at hand, say what to import:
-// STD_YAML=@std/yaml STD_DOTENV=@std/dotenv deno test -A --no-check --node-modules-dir=auto tests/std.test.ts
-const load = (variable, name) =>
-  (process.env[variable] ? import(process.env[variable]) : Promise.resolve(undefined)).then((module) => module?.[name]);
-const [parseAll, parse] = [await load("STD_YAML", "parseAll"), await load("STD_DOTENV", "parse")];
-const options = { skip: !(parseAll && parse) && "STD_YAML and STD_DOTENV do not name the @std packages" };
+// The packages are used where they resolve to files: in node_modules, or through an import map. Tests do not go to the
+// network unasked, so to fetch them from JSR: JSR=1 deno test -A --no-check --node-modules-dir=auto tests/std.test.ts
+async function load(name) {
+  const url = await Promise.try(() => import.meta.resolve(name)).catch(() => "");
+  return url.startsWith("file:") || (url && process.env.JSR) ? await import(url) : {};
+}
+
+const [{ parseAll }, { parse }] = [await load("@std/yaml"), await load("@std/dotenv")];
+const options = { skip: !(parseAll && parse) && "@std/yaml and @std/dotenv do not resolve here" };
 const sources = [stdYaml(parseAll), stdDotenv(parse)];
 
 formatSuite("@std", sources, options);
