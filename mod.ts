@@ -1,5 +1,5 @@
 /**
- * Spring Boot's start-up for TypeScript, at nearly the cost of wiring by hand.
+ * Spring Boot's start-up for TypeScript: configuration, wiring, lifecycle and diagnosis, with a timeline of it all.
  *
  * @module
  */
