@@ -102,12 +102,13 @@ test("build finds the application's and its starters' sources, and starts nothin
 test("build copes with other hosts' built-ins, in the application and in its packages", async () => {
   const cwd = project({
     "node_modules/edge/package.json": { type: "module", main: "index.js" },
+    "src/page.html": "<p>",
     "node_modules/edge/index.js": 'export { WorkerEntrypoint } from "cloudflare:workers";',
     "src/app.ts":
       `${IMPORTS} import { DurableObject, env } from "cloudflare:workers"; import { Database } from "bun:sqlite";
-      import { WorkerEntrypoint } from "edge"; import { binding } from "vernal/workers";
+      import { WorkerEntrypoint } from "edge"; import { binding } from "vernal/workers"; import page from "./page.html";
       export class Room extends DurableObject {} export class Entry extends WorkerEntrypoint {}
-      export const region = \`\${env.REGION}\`, kinds = [Database];
+      export const region = \`\${env.REGION}\`, kinds = [Database, page];
       if (!import.meta.url.endsWith("src/app.ts")) throw new Error(import.meta.url);
       export const cache = ${loud("cache", 'needs: { kv: binding("KV") },')};`,
   });

@@ -48,6 +48,18 @@ test(`${cases.length} conformance cases give the same results from a manifest as
   assert.ok(checked > 140, `${checked}`);
 });
 
+test("told to import what it does not have, a manifest says so, without the location's password", async () => {
+  const app = manifest({ format: 1, sources: [], extensions: [], files: [], packages: [] });
+  const logs = [];
+  await (await app.run(
+    isolated({ logs, env: { SPRING_CONFIG_IMPORT: "optional:configserver:http://me:hunter2@host" } }),
+  )).close();
+  assert.match(logs[0].message, /configserver:http:\/\/\*+@host" is not in the manifest/);
+  await assert.rejects(app.run(isolated({ args: ["--spring.config.location=file:etc/"] })), {
+    code: "config-not-found",
+  });
+});
+
 test("a manifest of an unknown format says so", () => {
   assert.throws(() => manifest({ format: 2 }), { code: "invalid-manifest" });
 });

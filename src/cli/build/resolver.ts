@@ -53,6 +53,8 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
         return { path: kind === "require-call" ? local.path : pathToFileURL(local.path).href, external: true };
       });
       build.onLoad({ filter: /./, namespace: "stub" }, () => ({ contents: STUB }));
+      // What wrangler and Bun let a module import besides code.
+      build.onLoad({ filter: /\.(wasm|bin|html|sql|css|svg|png)$/ }, () => ({ contents: STUB }));
       build.onLoad({ filter: /\.(m?[jt]s|[jt]sx)$/, namespace: "file" }, ({ path }) => withOwnImportMeta(path));
     },
   };
