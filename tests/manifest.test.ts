@@ -17,7 +17,7 @@ function applies({ files = {}, env = {}, args = [] }) {
 
 const cases = TOPICS.flatMap(casesOf).filter(applies);
 
-test(`${cases.length} conformance cases give the same results from a manifest as from files`, async () => {
+test(`${cases.length} conformance cases give the same results from a manifest, or have files that the build refuses`, async () => {
   const files = cases.flatMap(({ files }, index) =>
     Object.entries({ ...files, "src/app.ts": "" }).map(([path, text]) => [`${index}/${path}`, text])
   );
