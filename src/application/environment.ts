@@ -5,7 +5,7 @@ import type { OpenStore, ReadDotenv } from "../config/store.ts";
 import { argumentsSource, parseArguments } from "../environment/arguments.ts";
 import { BOOLEAN, read } from "../environment/binding.ts";
 import { inlineJsonSource } from "../environment/inline-json.ts";
-import { type PropertySource, propertySource, variablesSource } from "../environment/property-source.ts";
+import { insertBelow, type PropertySource, propertySource, variablesSource } from "../environment/property-source.ts";
 import { randomSource } from "../environment/random.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Run } from "./run-state.ts";
@@ -46,7 +46,7 @@ export async function prepareEnvironment(run: Run, step: Step): Promise<void> {
 
 function addInlineJson(sources: PropertySource[]): void {
   const json = !sources.some(({ name }) => name === "inline JSON") && inlineJsonSource(sources);
-  if (json) sources.splice(sources.findIndex(({ name }) => name === "arguments") + 1, 0, json);
+  if (json) insertBelow(sources, "arguments", json);
 }
 
 function readConfigFiles(run: Run, floor: PropertySource, step: Step): unknown {
@@ -59,7 +59,7 @@ function readConfigFiles(run: Run, floor: PropertySource, step: Step): unknown {
   const addDotenv = (name: string) => {
     const source = readDotenv?.(name, input);
     if (!source) return;
-    sources.splice(sources.findIndex(({ name }) => name === "variables") + 1, 0, source);
+    insertBelow(sources, "variables", source);
     addInlineJson(sources);
   };
 

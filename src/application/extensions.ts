@@ -113,8 +113,6 @@ export interface FailureAnalysis {
   readonly action: string;
 }
 
-export type Analyzer = (error: unknown) => Awaitable<FailureAnalysis | undefined | void>;
-
 /**
  * Explains a failure that it knows. It is offered what was thrown, then each cause of that.
  *

@@ -1,4 +1,5 @@
 import { extensionsOf } from "../base/source.ts";
+import { bannerPath } from "../config/store.ts";
 import { read } from "../environment/binding.ts";
 import { resolve } from "../environment/placeholders.ts";
 import { propertyOf } from "../environment/property-source.ts";
@@ -53,7 +54,7 @@ export async function printBanner(run: Run): Promise<string> {
 }
 
 function bannerFile({ environment, stores }: Run): string | undefined {
-  const location = environment.get("vernal.banner.location")?.replace(/^(file:|classpath:\/?)/, "") ?? "banner.txt";
+  const location = bannerPath(environment.get("vernal.banner.location"));
   const text = stores.reduceRight<string | undefined>((text, store) => text ?? store.banner(location), undefined);
   // As in Spring, a placeholder that does not resolve stays as it is, and its colour codes print nothing.
   return text?.trimEnd().replace(/\$\{[^{}]*}/g, (placeholder) => {

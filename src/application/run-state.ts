@@ -1,8 +1,8 @@
-import { Cancellation } from "../base/async.ts";
+import { Cancellation, within } from "../base/async.ts";
 import { extensionsOf, type Source } from "../base/source.ts";
 import type { ConfigStore } from "../config/store.ts";
 import { type Bootstrap, createBootstrap } from "../context/bootstrap.ts";
-import { attempt, type Container, type Surroundings, type WebType } from "../context/container.ts";
+import type { Container, Surroundings, WebType } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import type { RunListener, RunMoment } from "../context/events.ts";
 import type { Arguments } from "../environment/arguments.ts";
@@ -114,8 +114,16 @@ export class Run implements Surroundings {
     }
   }
 
-  attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void> {
-    return attempt(this, what, call, deadline);
+  async attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void> {
+    const limit = this.settings.timeoutPerShutdownPhase;
+    try {
+      await within(limit, call(), () => {
+        this.log.warn(`${what} did not finish in ${limit} ms (vernal.lifecycle.timeout-per-shutdown-phase)`);
+        deadline?.cancel();
+      });
+    } catch (error) {
+      this.log.error(`${what} failed`, { error });
+    }
   }
 
   async release(): Promise<void> {

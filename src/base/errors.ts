@@ -90,6 +90,11 @@ export function causesOf(thrown: unknown): unknown[] {
   return [...chain];
 }
 
+/** A place in a file, such as `application.yaml:7`. Not every format gives lines. */
+export function placeIn(path: string, line: number | undefined): string {
+  return line ? `${path}:${line}` : path;
+}
+
 /** Puts a user's text in quotes, with line breaks and quotes escaped. */
 export function quote(text: string): string {
   return JSON.stringify(text);

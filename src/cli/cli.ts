@@ -1,5 +1,5 @@
 import { messageOf } from "../base/errors.ts";
-import { type Command, type CommandError, note, say, usageError, VERSION } from "./command.ts";
+import { type Command, type CommandError, note, say, splitArguments, usageError, VERSION } from "./command.ts";
 
 const HELP = `Usage: vernal <command> [options]
 
@@ -28,7 +28,7 @@ export async function cli([name, ...args]: string[]): Promise<number> {
     else if (!name || name === "--help" || name === "-h" || name === "help") say(HELP);
     else {
       const command = await load(name);
-      const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+      const [own] = splitArguments(args);
       if (!own.includes("--help") && !own.includes("-h")) return await command.run(args) ?? 0;
       say(command.help);
     }

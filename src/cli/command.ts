@@ -27,6 +27,12 @@ export function usageError(message: string): CommandError {
   return new CommandError(message, "Run the command with --help to see its options.", 2);
 }
 
+/** What follows `--` is the application's. */
+export function splitArguments(argv: string[]): [own: string[], passed: string[]] {
+  const end = argv.indexOf("--");
+  return end < 0 ? [argv, []] : [argv.slice(0, end), argv.slice(end + 1)];
+}
+
 type Options = NonNullable<ParseArgsConfig["options"]>;
 
 export function parseFlags<const O extends Options>(

@@ -7,7 +7,7 @@ import { effectiveProperties, listed, propertiesAt } from "../environment/listin
 import { dashed, relaxed, splitKey } from "../environment/names.ts";
 import type { Property, PropertySource } from "../environment/property-source.ts";
 import { printable } from "../logging/formats.ts";
-import { CommandError, parseFlags, say } from "./command.ts";
+import { CommandError, parseFlags, say, splitArguments } from "./command.ts";
 import { readEnvironment } from "./dry-run.ts";
 import { openProject } from "./project.ts";
 
@@ -30,17 +30,17 @@ interface Row {
 }
 
 export async function run(argv: string[]): Promise<number> {
+  const [own, passed] = splitArguments(argv);
   // A dotted option is the application's wherever it stands.
-  const end = argv.includes("--") ? argv.indexOf("--") : argv.length;
-  const isOwn = (arg: string, index: number) => index < end && !/^--[^=]*\./.test(arg);
-  const { values: flags, positionals: [key] } = parseFlags(argv.filter(isOwn), {
+  const isDotted = (arg: string) => /^--[^=]*\./.test(arg);
+  const { values: flags, positionals: [key] } = parseFlags(own.filter((arg) => !isDotted(arg)), {
     profile: { type: "string", multiple: true },
     json: { type: "boolean" },
     "show-secrets": { type: "boolean" },
     scan: { type: "boolean" },
     cwd: { type: "string", default: "." },
   }, 1);
-  const args = argv.filter((arg, index) => !isOwn(arg, index) && index !== end);
+  const args = [...own.filter(isDotted), ...passed];
   if (flags.profile) args.push(`--vernal.profiles.active=${flags.profile}`);
   const cwd = resolve(flags.cwd);
   const project = openProject(cwd);

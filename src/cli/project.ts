@@ -8,7 +8,6 @@ export interface Project {
   readonly name?: string;
   readonly version?: string;
   readonly dependencies: readonly string[];
-  readonly devDependencies: readonly string[];
   /** Deno's import map. */
   readonly imports: Readonly<Record<string, string>>;
   /** The `vernal` field: what a starter offers, and what an application scans. */
@@ -18,7 +17,6 @@ export interface Project {
 interface Descriptor extends Partial<Pick<Project, "name" | "version" | "imports" | "vernal">> {
   dependencies?: object;
   optionalDependencies?: object;
-  devDependencies?: object;
 }
 
 const DESCRIPTORS = ["package.json", "deno.json", "deno.jsonc"];
@@ -40,7 +38,6 @@ export function openProject(root: string): Project {
     name: npm.name ?? deno.name,
     version: npm.version ?? deno.version,
     dependencies: Object.keys({ ...npm.dependencies, ...npm.optionalDependencies }),
-    devDependencies: Object.keys(npm.devDependencies ?? {}),
     imports: deno.imports ?? {},
     vernal,
   };

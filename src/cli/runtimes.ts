@@ -2,9 +2,19 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
+import { usageError } from "./command.ts";
 import { ancestorsOf } from "./project.ts";
 
-export type RuntimeName = "deno" | "bun" | "node" | "workerd";
+const NAMES = ["deno", "bun", "node", "workerd"] as const;
+
+export type RuntimeName = typeof NAMES[number];
+
+/** Checks a name that was given to `--runtime`. */
+export function runtimeNamed(text: string): RuntimeName {
+  const name = NAMES.find((name) => name === text);
+  if (!name) throw usageError(`Unknown runtime "${text}"`);
+  return name;
+}
 
 /** An installed runtime. `path` is the binary itself: a launcher script would add its own start to every figure. */
 export interface Installed {

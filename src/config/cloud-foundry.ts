@@ -2,7 +2,7 @@ import { extension, type Source } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
 import { parseJsonObject } from "../environment/inline-json.ts";
 import { findAll } from "../environment/lookup.ts";
-import { type ConfigEntry, entriesOf, sourceOfEntries } from "../environment/property-source.ts";
+import { type ConfigEntry, entriesOf, insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 
 /**
  * Exposes Cloud Foundry's `VCAP_APPLICATION` as `vcap.application.*`, and each service in `VCAP_SERVICES` as
@@ -23,7 +23,7 @@ export function cloudFoundry(): Source {
     const byName = Object.fromEntries(services.map((service) => [service.name ?? service.label, service]));
     const entries = entriesOf({ vcap: { application: json("VCAP_APPLICATION"), services: byName } }, "VCAP_SERVICES");
     const source = sourceOfEntries("vcap", [...entries, ...joinedLists(entries)], { secret: true });
-    sources.splice(sources.findIndex(({ name }) => name === "arguments") + 1, 0, source);
+    insertBelow(sources, "arguments", source);
   }, { order: -2000 });
 }
 

@@ -58,6 +58,11 @@ export function normalise(path: string): string {
   return kept.join("/");
 }
 
+/** The file that `vernal.banner.location` names. The build and the run must agree on it. */
+export function bannerPath(location = "banner.txt"): string {
+  return location.replace(/^(file:|classpath:\/?)/, "");
+}
+
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/") + 1);
 }

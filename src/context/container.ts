@@ -1,4 +1,4 @@
-import { type Cancellation, sleep, within } from "../base/async.ts";
+import { type Cancellation, sleep } from "../base/async.ts";
 import { fail } from "../base/errors.ts";
 import { extensionsOf, flatten, type Source, type Sources } from "../base/source.ts";
 import type { ConfigStore } from "../config/store.ts";
@@ -50,8 +50,8 @@ export interface Surroundings {
 
 export type BeanProcessor = (bean: unknown, definition: Definition) => unknown;
 
-/** The kinds of source that can still take effect once there is a context. */
-const LATE_KINDS = /^(bean|configuration|listener|\w+Filter|(bean|definition)Processor|failure\w+|ex(ception|it)\w+)$/;
+/** The kinds of extension that can still take effect once there is a context. */
+const LATE_KINDS = /^(listener|\w+Filter|(bean|definition)Processor|failure\w+|ex(ception|it)\w+)$/;
 
 /** The working parts behind a {@linkcode Context}. */
 export class Container {
@@ -79,11 +79,7 @@ export class Container {
     this.#parent = parent;
     this.registry = new Registry(this.scope, parent?.registry);
     this.registry.allowOverriding = !!run.settings.allowBeanDefinitionOverriding;
-    parent?.adopt(this, true);
-  }
-
-  adopt(child: Container, isOpen: boolean): void {
-    this.#children[isOpen ? "add" : "delete"](child);
+    if (parent) parent.#children.add(this);
   }
 
   register(sources: Sources): void {
@@ -144,9 +140,9 @@ export class Container {
   }
 
   /** Stops what has started and releases what was made, dependents first. */
-  async rollBack(patience: number, reason?: unknown): Promise<void> {
+  async rollBack(patience: number): Promise<void> {
     await this.lifecycles.stop();
-    await this.scope.close(patience, reason);
+    await this.scope.close(patience);
   }
 
   async #close(): Promise<void> {
@@ -160,28 +156,10 @@ export class Container {
     }
     await this.rollBack(run.settings.rollbackTimeout);
     await run.release();
-    this.#parent?.adopt(this, false);
+    if (this.#parent) this.#parent.#children.delete(this);
   }
 }
 
 export function isRegistrable(source: Source): boolean {
   return source["~kind"] === "bean" || source["~kind"] === "configuration";
-}
-
-/** The bounded, logged call that {@linkcode Surroundings.attempt} describes. */
-export async function attempt(
-  { log, settings }: Pick<Surroundings, "log" | "settings">,
-  what: string,
-  call: () => unknown,
-  deadline?: Cancellation,
-): Promise<void> {
-  const limit = settings.timeoutPerShutdownPhase;
-  try {
-    await within(limit, call(), () => {
-      log.warn(`${what} did not finish in ${limit} ms (vernal.lifecycle.timeout-per-shutdown-phase)`);
-      deadline?.cancel();
-    });
-  } catch (error) {
-    log.error(`${what} failed`, { error });
-  }
 }

@@ -1,3 +1,4 @@
+import { sleep } from "../base/async.ts";
 import { isVernalError, quote } from "../base/errors.ts";
 import { extensionsOf } from "../base/source.ts";
 import { invalidSettings } from "../environment/binding.ts";
@@ -74,8 +75,7 @@ export function warmUp(container: Container): void {
   for (const node of container.registry.nodes.values()) {
     if (!node.definition.background || !node.edges) continue;
     // A timer, so that even a synchronous one lets the run return first.
-    const later = new Promise((resolve) => setTimeout(resolve));
-    container.scope.track(later.then(() => settled(container.obtain(node)))).catch((error) => {
+    container.scope.track(sleep(0).then(() => settled(container.obtain(node)))).catch((error) => {
       if (!container.closing) container.run.log.error(`The background bean ${quote(node.name)} failed`, { error });
     });
   }

@@ -55,9 +55,9 @@ export class Scope {
   }
 
   /** Calls off what is still being made, gives it `patience` milliseconds to end, then releases everything. */
-  async close(patience: number, reason?: unknown): Promise<void> {
+  async close(patience: number): Promise<void> {
     this.isClosed = true;
-    for (const { isReady, cancellation } of this.open) if (!isReady) cancellation.cancel(reason);
+    for (const { isReady, cancellation } of this.open) if (!isReady) cancellation.cancel();
     if (this.busy.size) await within(patience, this.idle(), () => {});
     for (const instance of dependentsFirst(this.open)) await this.release(instance);
   }

@@ -1,7 +1,7 @@
 import { messageOf } from "../base/errors.ts";
 import { cursorsAt, propertyAt } from "./lookup.ts";
 import { dashed, joinKey, relaxed } from "./names.ts";
-import { isSecret, resolve } from "./placeholders.ts";
+import { holdsSecret, isSecret, resolve } from "./placeholders.ts";
 import { placeOf, type Property, type PropertySource } from "./property-source.ts";
 
 /** One property as a tool shows it. Where its placeholders do not resolve, `value` is the raw text. */
@@ -18,7 +18,7 @@ export function listed(sources: readonly PropertySource[], property: Property): 
     const resolved = resolve(sources, property);
     return { value: resolved.text, origin, secret: isSecret(resolved) };
   } catch (error) {
-    return { value: property.value, origin, secret: isSecret({ text: "", used: [property] }), error: messageOf(error) };
+    return { value: property.value, origin, secret: holdsSecret(property), error: messageOf(error) };
   }
 }
 

@@ -13,7 +13,11 @@ export interface Resolved {
 
 /** Whether any part of a resolved value came from a secret. */
 export function isSecret({ used }: Resolved): boolean {
-  return used.some(({ key, value, layer }) => layer.secret || looksSecret(key, value));
+  return used.some(holdsSecret);
+}
+
+export function holdsSecret({ key, value, layer }: Property): boolean {
+  return layer.secret || looksSecret(key, value);
 }
 
 /** Replaces `${key}` and `${key:default}`. A backslash keeps a placeholder, or a colon in a key, as text. */
@@ -75,7 +79,7 @@ export function escapePlaceholders(text: string): string {
 function unresolved(key: string, owner: Property): never {
   // In a password, what looks like a placeholder may be part of the secret, unless it is the whole value or a clear name.
   const isName = owner.value === `\${${key}}` || /^([A-Z]+|\w+[._][\w.-]+)$/.test(key);
-  const hide = !isName && isSecret({ text: "", used: [owner] });
+  const hide = !isName && holdsSecret(owner);
   fail(
     "unresolved-placeholder",
     `Cannot resolve ${quote(owner.key)} (${placeOf(owner)}): ${hide ? MASK : quote(key)} is not set`,

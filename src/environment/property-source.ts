@@ -1,3 +1,4 @@
+import { placeIn } from "../base/errors.ts";
 import type { Variables } from "../host/host.ts";
 import { exceeded, MAX_NESTING } from "./limits.ts";
 import { joinKey, relaxed, splitKey, splitVariable, variableName } from "./names.ts";
@@ -171,6 +172,10 @@ export function entriesOf(data: unknown, place: string): ConfigEntry[] {
 
 /** Where a property was set: `application.yaml:7`, `variable DB_URL`, `argument --db.url`. */
 export function placeOf({ layer, key, line }: Property): string {
-  if (layer.label) return layer.label + key;
-  return line ? `${layer.name}:${line}` : layer.name;
+  return layer.label ? layer.label + key : placeIn(layer.name, line);
+}
+
+/** Puts a source just below the named one, or on top if that is not there. */
+export function insertBelow(sources: PropertySource[], name: string, source: PropertySource): void {
+  sources.splice(sources.findIndex((other) => other.name === name) + 1, 0, source);
 }

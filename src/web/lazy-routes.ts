@@ -63,11 +63,13 @@ export function lazyRoutes<N extends Needs = Record<never, never>>(options: Lazy
         typeof content === "function" ? await load(container, name, content) : [await (group as () => Promise<Hono>)()];
       let making: Promise<Delegate> | undefined;
       app.use(`${path.replace(/\/$/, "")}/*`, async (c, next) => {
-        const base = routePath(c).slice(0, -"/*".length);
-        making ??= container.scope.track(parts()).then((parts) => delegateTo(parts, base), (error) => {
-          making = undefined;
-          throw error;
-        });
+        if (!making) {
+          const base = routePath(c).slice(0, -"/*".length);
+          making = container.scope.track(parts()).then((parts) => delegateTo(parts, base), (error) => {
+            making = undefined;
+            throw error;
+          });
+        }
         return (await making)(c, next);
       });
     },

@@ -4,8 +4,8 @@ import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { toMilliseconds } from "../../environment/conversion.ts";
 import { BLOB } from "../build/snapshot.ts";
-import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
-import { findRuntime, runsTypeScript, type RuntimeName } from "../runtimes.ts";
+import { CommandError, note, parseFlags, say, splitArguments, usageError, warn } from "../command.ts";
+import { findRuntime, runsTypeScript, runtimeNamed } from "../runtimes.ts";
 import { toHtml } from "./html.ts";
 import { compare, labelOf, openReport, type Report, type Result, resultOf } from "./report.ts";
 import { probedSubject, restoredSubject, type Sample, type Setup, type Subject, workerdSubject } from "./subjects.ts";
@@ -28,8 +28,8 @@ Starts the application in fresh processes, on each runtime that is installed, an
   --timeout <time>     How long a start may take (default: 30s)`;
 
 export async function run(argv: string[]): Promise<number> {
-  const end = argv.includes("--") ? argv.indexOf("--") : argv.length;
-  const own = argv.slice(0, end).map((arg, index, all) =>
+  const [written, args] = splitArguments(argv);
+  const own = written.map((arg, index, all) =>
     arg === "--json" && !all[index + 1]?.endsWith(".json") ? "--json=-" : arg
   );
   const text = { type: "string" } as const;
@@ -59,14 +59,7 @@ export async function run(argv: string[]): Promise<number> {
   const folder = mkdtempSync(join(dirname(resolve(entry)), ".vernal-bench-"));
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
   process.once("SIGINT", () => (cleanUp(), process.exit(130)));
-  const setup = {
-    entry: resolve(entry),
-    cwd: process.cwd(),
-    folder,
-    path: flags.path,
-    timeout,
-    args: argv.slice(end + 1),
-  };
+  const setup = { entry: resolve(entry), cwd: process.cwd(), folder, path: flags.path, timeout, args };
   let results: Result[];
   try {
     results = await measure(await subjectsFor(setup, flags.runtime?.join().split(","), flags.snapshot), +flags.runs);
@@ -109,8 +102,7 @@ async function subjectsFor(setup: Setup, asked: string[] | undefined, blob: stri
   const code = readFileSync(setup.entry, "utf8");
   const subjects: Subject[] = [];
   for (const name of new Set(asked ?? (/vernal\/workers/.test(code) ? ["workerd"] : ["deno", "bun", "node"]))) {
-    if (!["deno", "bun", "node", "workerd"].includes(name)) throw usageError(`Unknown runtime "${name}"`);
-    const runtime = findRuntime(name as RuntimeName, setup.cwd);
+    const runtime = findRuntime(runtimeNamed(name), setup.cwd);
     const isTooOld = runtime?.name === "node" && /\.m?ts$/.test(setup.entry) && !runsTypeScript(runtime.version);
     const why = isTooOld ? `Node ${runtime.version} cannot run TypeScript` : `${name} is not installed`;
     if (runtime && !isTooOld) {

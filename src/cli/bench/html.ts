@@ -1,4 +1,4 @@
-import { labelOf, type Report, type Result } from "./report.ts";
+import { coldStartOf, labelOf, layOut, type Report, type Result } from "./report.ts";
 import type { Summary } from "./statistics.ts";
 import { findings } from "./terminal.ts";
 
@@ -18,7 +18,6 @@ th:first-child { width: 14rem; text-align: left; white-space: normal } tfoot > t
 
 /** One page with no script and nothing to fetch. */
 export function toHtml({ entry, date, machine, results }: Report): string {
-  const cold = (runtime: string) => results.find((result) => result.runtime === runtime && result.start === "cold");
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -27,14 +26,14 @@ export function toHtml({ entry, date, machine, results }: Report): string {
 <style>${STYLE}</style>
 <h1>Cold start of ${escape(entry)}</h1>
 <p>${escape(date)} · ${escape(machine)} · Milliseconds. The bars are the typical run: the one with the middle total.</p>
-${results.map((result) => section(result, cold(result.runtime))).join("\n")}
+${results.map((result) => section(result, coldStartOf(result, results))).join("\n")}
 </html>
 `;
 }
 
 function section(result: Result, cold: Result | undefined): string {
   const { parts, total, slowest } = result;
-  const whole = parts.reduce((sum, { typical }) => sum + typical, 0);
+  const { starts, whole } = layOut(result);
   const percent = (milliseconds: number) => `${(Math.max(0, milliseconds) / whole * 100).toFixed(2)}%`;
   const row = (name: string, { median, p95, spread }: Summary, typical?: number, bar = "") =>
     `<tr><th scope="row">${escape(name)}${
@@ -42,10 +41,9 @@ function section(result: Result, cold: Result | undefined): string {
     }<td class="lane">${bar}`;
   const head = (title: string, last = "") =>
     `<thead><tr><th>${title}<th>median<th>p95<th>spread<th>${last}<td></thead>`;
-  let at = 0;
-  const rows = parts.map((part) => {
+  const rows = parts.map((part, index) => {
     const kind = part.name === "first request" ? "request" : /runtime|imports|restore/.test(part.name) ? "host" : "run";
-    const style = `margin-left:${percent((at += part.typical) - part.typical)};width:${percent(part.typical)}`;
+    const style = `margin-left:${percent(starts[index])};width:${percent(part.typical)}`;
     return row(part.name, part, part.typical, `<i class="${kind}" style="${style}"></i>`);
   });
   const steps = slowest.map((step) =>

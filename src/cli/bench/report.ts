@@ -106,6 +106,22 @@ export function labelOf({ runtime, version, start }: Result): string {
   return `${runtime} ${version}, ${start}`;
 }
 
+/** The cold start on the same runtime, which a restore is set against. */
+export function coldStartOf({ runtime }: Result, results: readonly Result[]): Result | undefined {
+  return results.find((other) => other.runtime === runtime && other.start === "cold");
+}
+
+/** The typical run's parts laid end to end: where each begins, and how long they take together. */
+export function layOut({ parts }: Result): { starts: number[]; whole: number } {
+  const starts: number[] = [];
+  let whole = 0;
+  for (const { typical } of parts) {
+    starts.push(whole);
+    whole += typical;
+  }
+  return { starts, whole };
+}
+
 export function compare(result: Result, baseline: Report): Comparison | undefined {
   const before = baseline.results.find(({ runtime, start }) => runtime === result.runtime && start === result.start);
   if (!before) return undefined;

@@ -1,7 +1,7 @@
 import process from "node:process";
 import { printable } from "../../logging/formats.ts";
 import { bar } from "../../startup/table.ts";
-import { labelOf, type Report, type Result } from "./report.ts";
+import { coldStartOf, labelOf, layOut, type Report, type Result } from "./report.ts";
 import type { Summary } from "./statistics.ts";
 
 /** Draws a bar on a terminal, and clears it at the end. */
@@ -14,17 +14,15 @@ export function showProgress(done: number, total: number): void {
 }
 
 export function toTerminal({ results }: Report): string {
-  const cold = (runtime: string) => results.find((result) => result.runtime === runtime && result.start === "cold");
-  return results.map((result) =>
-    [...waterfall(result), ...findings(result, cold(result.runtime)).map((line) => `  ${line}`)].map(printable).join(
-      "\n",
-    )
-  ).join("\n\n");
+  return results.map((result) => {
+    const found = findings(result, coldStartOf(result, results)).map((line) => `  ${line}`);
+    return [...waterfall(result), ...found].map(printable).join("\n");
+  }).join("\n\n");
 }
 
 function waterfall(result: Result): string[] {
   const { parts, total, slowest } = result;
-  const whole = parts.reduce((sum, { typical }) => sum + typical, 0);
+  const { starts, whole } = layOut(result);
   const width = Math.max(
     ...parts.map(({ name }) => name.length),
     ...slowest.map(({ name, kind }) => name.length + kind.length + 3),
@@ -34,14 +32,11 @@ function waterfall(result: Result): string[] {
       cells.map((cell) => (typeof cell === "string" ? cell : cell.toFixed(2)).padStart(9)).join("")
     }`;
   const figures = ({ median, p95, spread }: Summary) => [median, p95, spread];
-  let at = 0;
   return [
     `${labelOf(result)}, ${result.totals.length} runs`,
     row("ms", ["median", "p95", "spread", "typical"]),
-    ...parts.map((part) =>
-      `${row(part.name, [...figures(part), part.typical])}  ${
-        bar((at += part.typical) - part.typical, part.typical, whole)
-      }`
+    ...parts.map((part, index) =>
+      `${row(part.name, [...figures(part), part.typical])}  ${bar(starts[index], part.typical, whole)}`
     ),
     row("total", [...figures(total), whole]),
     ...slowest.length ? ["", "  Slowest steps"] : [],

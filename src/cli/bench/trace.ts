@@ -1,4 +1,4 @@
-import { labelOf, type Report } from "./report.ts";
+import { labelOf, layOut, type Report } from "./report.ts";
 
 /** The typical runs in the Trace Event format, which Perfetto opens: a process for each, with its parts on the top track. */
 export function toTrace({ results }: Report): object {
@@ -13,8 +13,8 @@ export function toTrace({ results }: Report): object {
       ts: start * 1000,
       dur: Math.max(0, duration) * 1000,
     });
-    let at = 0;
-    const parts = result.parts.map(({ name, typical }) => slice(name, "part", 0, (at += typical) - typical, typical));
+    const { starts } = layOut(result);
+    const parts = result.parts.map(({ name, typical }, part) => slice(name, "part", 0, starts[part], typical));
     // Slices on one track may not overlap in part, so each step takes the first track that is free.
     const freeAt: number[] = [];
     const steps = result.steps.filter(({ kind, parent }) => kind !== "phase" || parent >= 0).map(

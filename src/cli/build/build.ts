@@ -2,10 +2,9 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "
 import { dirname, relative, resolve } from "node:path";
 import process from "node:process";
 import { detectRuntime } from "../../host/globals.ts";
-import type { Runtime } from "../../host/runtime.ts";
 import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
 import { openProject } from "../project.ts";
-import { runsTypeScript } from "../runtimes.ts";
+import { runsTypeScript, runtimeNamed } from "../runtimes.ts";
 import { embed } from "./embed.ts";
 import { generate, isGenerated } from "./generate.ts";
 import { scan } from "./scan.ts";
@@ -48,9 +47,7 @@ export async function run(args: string[]): Promise<number | void> {
       "Run it with one of those.",
     );
   }
-  if (!["deno", "bun", "node", "workerd"].includes(flags.runtime)) {
-    throw usageError(`Unknown runtime "${flags.runtime}"`);
-  }
+  const runtime = runtimeNamed(flags.runtime);
   if (flags.check && (flags.watch || flags.snapshot)) {
     throw usageError("--check goes with neither --watch nor --snapshot");
   }
@@ -67,11 +64,7 @@ export async function run(args: string[]): Promise<number | void> {
   if (!readsDotenv && existsSync(resolve(project.root, ".env"))) {
     warn(".env is never embedded, and nothing reads it at start. To have it read, export dotenvFiles() from a module.");
   }
-  await validate(found.listed, embedded, {
-    names,
-    profiles: flags.profile ?? [],
-    runtime: flags.runtime as Runtime,
-  });
+  await validate(found.listed, embedded, { names, profiles: flags.profile ?? [], runtime });
 
   const text = generate(project, found.listed, { embedded, out });
   const current = existsSync(out) ? readFileSync(out, "utf8").replaceAll("\r\n", "\n") : undefined;

@@ -1,4 +1,4 @@
-import { quote } from "../../base/errors.ts";
+import { placeIn, quote } from "../../base/errors.ts";
 import { looksSecret } from "../../base/secrets.ts";
 import { checkKeys, declared, ON_PLATFORM } from "../../config/keys.ts";
 import type { Embedded } from "../../config/embedded.ts";
@@ -13,7 +13,7 @@ import {
   parseLocations,
 } from "../../config/locations.ts";
 import { basenamesOf, messageFiles } from "../../config/message-files.ts";
-import { type ConfigDocument, type ConfigStore, folderOf } from "../../config/store.ts";
+import { bannerPath, type ConfigDocument, type ConfigStore, folderOf } from "../../config/store.ts";
 import { checked, gather, STRINGS } from "../../environment/binding.ts";
 import { findAll } from "../../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../../environment/property-source.ts";
@@ -47,7 +47,7 @@ export function embed(project: Project, found: Found, names: readonly string[]):
         if (isInside(path)) files.set(path, await store.read(path, "properties", step));
       }
     }
-    const banner = (values("vernal.banner.location").at(-1) ?? "banner.txt").replace(/^(file:|classpath:\/?)/, "");
+    const banner = bannerPath(values("vernal.banner.location").at(-1));
     const asked = [...found.packages, ...project.dependencies].filter((name) => findPackage(name, project.root));
     return {
       extensions: store.extensions,
@@ -157,7 +157,7 @@ function isInside(path: string): boolean {
 function warnOfSecrets(path: string, documents: readonly ConfigDocument[]): void {
   for (const [key, value, line] of documents.flat()) {
     if (!isLiteralSecret(key, `${value}`)) continue;
-    const place = line ? `${path}:${line}` : path;
+    const place = placeIn(path, line);
     warn(`${quote(key)} (${place}) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`);
   }
 }

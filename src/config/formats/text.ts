@@ -1,4 +1,4 @@
-import { type ErrorCode, fail } from "../../base/errors.ts";
+import { type ErrorCode, fail, placeIn } from "../../base/errors.ts";
 
 /** Throws an error about a place in a file. `cause` must never quote the file, which may hold secrets. */
 export function malformed(
@@ -8,7 +8,7 @@ export function malformed(
   action: string,
   code: ErrorCode = "syntax",
 ): never {
-  fail(code, `Cannot read ${line ? `${path}:${line}` : path}: ${cause}`, action);
+  fail(code, `Cannot read ${placeIn(path, line)}: ${cause}`, action);
 }
 
 /** Decodes UTF-8 or UTF-16 in either byte order. A legacy code page is refused: nothing says which one it is. */

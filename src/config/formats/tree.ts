@@ -1,4 +1,4 @@
-import { quote } from "../../base/errors.ts";
+import { placeIn, quote } from "../../base/errors.ts";
 import { exceeded, MAX_ALIAS_NODES, MAX_KEY_LENGTH, MAX_NESTING } from "../../environment/limits.ts";
 import { joinKey } from "../../environment/names.ts";
 import type { ConfigEntry } from "../../environment/property-source.ts";
@@ -24,7 +24,7 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
   let repeats = 0;
 
   const enter = <T>(node: Exclude<TreeNode, string | undefined>, at: number | undefined, work: () => T): T => {
-    const place = at ? `${path}:${at}` : path;
+    const place = placeIn(path, at);
     if (open.has(node)) {
       malformed(path, at, "a cyclic alias refers to what contains it", "Remove the alias.", "limit-exceeded");
     }
@@ -69,7 +69,7 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
   };
 
   const visit = (node: TreeNode, key: string, at: number | undefined): void => {
-    if (key.length > MAX_KEY_LENGTH) exceeded(at ? `${path}:${at}` : path, "key length", MAX_KEY_LENGTH);
+    if (key.length > MAX_KEY_LENGTH) exceeded(placeIn(path, at), "key length", MAX_KEY_LENGTH);
     if (node === undefined) return;
     if (typeof node === "string" || (node.isList && !node.members.length)) {
       return void entries.push([key, typeof node === "string" ? node : "", at]);
