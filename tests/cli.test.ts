@@ -164,6 +164,17 @@ test("build embeds any text as text, and nothing of the machine", async () => {
   );
 });
 
+test("build names what it does not embed without the location's password", async () => {
+  const cwd = project({
+    "src/app.ts": `${IMPORTS} export const a = vernal.bean({ name: "a", create: () => 1 });`,
+    "application.properties": "vernal.config.import=file://me:hunter2@host/x.yaml,optional:http://me:hunter2@host/.env",
+  });
+  const { all } = await vernal(cwd, "build");
+  assert.match(all, /"file:\/\/\*+@host\/x.yaml" .* was not found, so it is not embedded/);
+  assert.match(all, /"optional:http:\/\/\*+@host\/.env" .* is not embedded/);
+  assert.doesNotMatch(all, /hunter2/);
+});
+
 test("build checks the graph for the default profile and each one given", async () => {
   const cwd = project({
     "src/app.ts": `${IMPORTS} const db = vernal.token("db"), on = vernal.onProfile;

@@ -34,6 +34,18 @@ test("a working directory that is not there, and a retired key from outside, sto
   await failure({ args: ["--spring.profiles=dev"] }, "invalid-config-property", /argument --spring.profiles/);
 });
 
+test("a location that cannot be used is named without its password", async () => {
+  for (
+    const [file, code, message] of [
+      ["x.yaml", "config-not-found", /"file:\/\/\*+@host\/x.yaml" was not found/],
+      ["x", "invalid-config-location", /"file:\/\/\*+@host\/x" has no known extension/],
+      ["*.yaml", "invalid-config-location", /"file:\/\/\*+@host\/\*.yaml" may have one wildcard/],
+    ]
+  ) {
+    await failure({ cwd: folder(), args: [`--vernal.config.import=file://me:hunter2@host/${file}`] }, code, message);
+  }
+});
+
 test("JSON has documents, lines and the digits that were typed, and refuses a repeated key", async () => {
   const text =
     '{"a": 1.10, "n": null}\n---\n{"spring.config.activate.on-profile": "dev",\n "b": [9007199254740993]}\n{"c": []}';

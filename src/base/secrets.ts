@@ -1,5 +1,12 @@
+import { quote } from "./errors.ts";
+
 /** What stands in for a value that must not be shown. */
 export const MASK = "******";
+
+/** Quotes a config location for a message, without the user and password that a URL may have. */
+export function quoteLocation(location: string): string {
+  return quote(location.replace(/:\/\/.*@/s, `://${MASK}@`));
+}
 
 /** Whether a value looks like a secret, by its key or by credentials inside it. It errs towards yes. */
 export function looksSecret(key: string, value: string): boolean {

@@ -1,5 +1,5 @@
-import { fail, quote } from "../base/errors.ts";
-import { MASK } from "../base/secrets.ts";
+import { fail } from "../base/errors.ts";
+import { quoteLocation } from "../base/secrets.ts";
 import { read, STRINGS } from "../environment/binding.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
@@ -70,8 +70,7 @@ export function ignoresMissing(sources: readonly PropertySource[]): boolean {
 
 /** Even an optional location gets a warning, since its file may well be there. */
 export function notEmbedded(location: string, place: string, isOptional: boolean, log: Logger): void {
-  const shown = location.replace(/:\/\/.*@/s, `://${MASK}@`);
-  const message = `The config location ${quote(shown)} is not in the manifest (${place})`;
+  const message = `The config location ${quoteLocation(location)} is not in the manifest (${place})`;
   const action = "Add externalConfig() to the sources to read files, config trees and env: imports at start.";
   if (!isOptional) fail("config-not-found", message, action);
   log.warn(`${message}. ${action}`);

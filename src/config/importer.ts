@@ -1,4 +1,5 @@
-import { fail, quote } from "../base/errors.ts";
+import { fail } from "../base/errors.ts";
+import { quoteLocation } from "../base/secrets.ts";
 import { exceeded, MAX_IMPORT_DEPTH } from "../environment/limits.ts";
 import { type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Logger } from "../logging/logger.ts";
@@ -106,7 +107,7 @@ export class Importer {
     if (isOptional) return [];
     fail(
       "config-not-found",
-      `The config location ${quote(location.text)} was not found (${place})`,
+      `The config location ${quoteLocation(location.text)} was not found (${place})`,
       'Correct it, or put "optional:" before it.',
     );
   }

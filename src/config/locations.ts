@@ -1,4 +1,5 @@
-import { fail, quote } from "../base/errors.ts";
+import { fail } from "../base/errors.ts";
+import { quoteLocation } from "../base/secrets.ts";
 import { type ConfigStore, folderOf, normalise } from "./store.ts";
 
 export const DEFAULT_LOCATION = "optional:./;./config/;./config/*/";
@@ -39,7 +40,7 @@ export function parseLocations(group: string, base: string, place: string): Loca
 export function invalidLocation(text: string, place: string, why: string): never {
   fail(
     "invalid-config-location",
-    `The config location ${quote(text)} ${why} (${place})`,
+    `The config location ${quoteLocation(text)} ${why} (${place})`,
     "Write a folder as config/ or config/*/, and a file as name.yaml or, with a hint, name[.yaml].",
   );
 }

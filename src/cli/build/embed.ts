@@ -1,5 +1,5 @@
 import { placeIn, quote } from "../../base/errors.ts";
-import { looksSecret } from "../../base/secrets.ts";
+import { looksSecret, quoteLocation } from "../../base/secrets.ts";
 import { checkKeys, declared, ON_PLATFORM } from "../../config/keys.ts";
 import type { Embedded } from "../../config/embedded.ts";
 import { openFileStore } from "../../config/file-store.ts";
@@ -81,7 +81,7 @@ class Collector {
     const added: [path: string, source: PropertySource][] = [];
     for (const location of parseLocations(group, base, place)) {
       if (location.isMount || !isInside(location.path)) {
-        warn(`${quote(location.text)} (${place}) is not embedded. With externalConfig() it is read at start.`);
+        warn(`${quoteLocation(location.text)} (${place}) is not embedded. With externalConfig() it is read at start.`);
         continue;
       }
       const files = [undefined, ...this.#profilesAt(location)].flatMap((profile) =>
@@ -144,7 +144,7 @@ class Collector {
     const folders = isFolder(location) ? this.#foldersAt(location) : [];
     for (const folder of folders) this.files.set(folder, []);
     if (!folders.length && !location.optional) {
-      warn(`${quote(location.text)} (${place}) was not found, so it is not embedded.`);
+      warn(`${quoteLocation(location.text)} (${place}) was not found, so it is not embedded.`);
     }
   }
 }
