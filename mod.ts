@@ -4,6 +4,8 @@
  * @module
  */
 export { application, main, run } from "./src/application/application.ts";
+export type { RunTools } from "./src/application/callbacks.ts";
+export { cloudFoundry } from "./src/application/cloud-foundry.ts";
 export { exit, exitCodeGenerator, exitCodeMapper } from "./src/application/exit.ts";
 export {
   bootstrapInitializer,
@@ -12,14 +14,13 @@ export {
   failureAnalyzer,
   initializer,
   runner,
-  type RunTools,
 } from "./src/application/extensions.ts";
+export { listener, runListener } from "./src/application/listeners.ts";
 export type { ApplicationOptions } from "./src/application/options.ts";
 export type { Application } from "./src/application/run.ts";
 export { exceptionReporter, StartupError } from "./src/application/startup-error.ts";
 export { type ErrorCode, VernalError } from "./src/base/errors.ts";
 export type { Source, Sources } from "./src/base/source.ts";
-export { cloudFoundry } from "./src/config/cloud-foundry.ts";
 export { dotenvFiles } from "./src/config/dotenv-files.ts";
 export { externalConfig } from "./src/config/file-store.ts";
 export { configFormat } from "./src/config/formats/format.ts";
@@ -43,7 +44,7 @@ export {
 export { autoConfiguration, autoConfigurationFilter, configuration } from "./src/context/conditions/configuration.ts";
 export type { Context } from "./src/context/context.ts";
 export { bean, type Definition } from "./src/context/definition.ts";
-export { event, type EventOf, type EventType, listener, runListener } from "./src/context/events.ts";
+export { event, type EventOf, type EventType } from "./src/context/events.ts";
 export { all, type Infer, type Need, optional, type Token, token } from "./src/context/needs.ts";
 export { beanProcessor, definitionProcessor, type Definitions } from "./src/context/processors.ts";
 export { provider } from "./src/context/provider.ts";

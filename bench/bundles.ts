@@ -18,7 +18,7 @@ export function ownFiles(): Record<string, string> {
     "hand.ts": byHand(),
     "src/app.ts": vernalSources({ core: "vernal", web: "vernal/web" }),
     "vernal.ts":
-      'import { handler } from "vernal/web";\nimport app from "./vernal.manifest.ts";\nexport default handler(app);',
+      'import { handler } from "vernal/web";\nimport { hosted } from "./vernal.manifest.ts";\nexport default handler(hosted);',
   };
 }
 

@@ -3,25 +3,11 @@ import { extension, type Ordered, type Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
-import type { Needs, Supplied, Token } from "../context/needs.ts";
+import type { Infer, Needs, Supplied } from "../context/needs.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { Logger } from "../logging/logger.ts";
-import type { Step } from "../startup/timeline.ts";
-
-/** What a callback of the run gets besides its subject. */
-export interface RunTools {
-  /** Aborts when the start is called off. */
-  readonly signal: AbortSignal;
-  /** The callback's step in the timeline. */
-  readonly step: Step;
-  /** What is logged before logging is set up is kept until it is. */
-  readonly log: Logger;
-  /** The singletons that exist before the context does. */
-  readonly bootstrap: Bootstrap;
-}
-
-export type Callback<Subject> = (subject: Subject, tools: RunTools) => unknown;
+import { callbacksOf, called, type RunTools } from "./callbacks.ts";
+import { RUNNER } from "./phases.ts";
 
 /**
  * Runs first of all, to register what is needed before there is a context.
@@ -41,7 +27,7 @@ export function bootstrapInitializer(
   initialize: (bootstrap: Bootstrap, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return extension("bootstrapInitializer", initialize, options);
+  return called("bootstrapInitializer", initialize, options);
 }
 
 /**
@@ -58,7 +44,7 @@ export function environmentPostProcessor(
   process: (environment: Environment, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return extension("environmentPostProcessor", process, options);
+  return called("environmentPostProcessor", process, options);
 }
 
 /**
@@ -75,7 +61,7 @@ export function environmentPostProcessor(
  * ```
  */
 export function initializer(initialize: (context: Context, tools: RunTools) => unknown, options?: Ordered): Source {
-  return extension("initializer", initialize, options);
+  return called("initializer", initialize, options);
 }
 
 /** What {@linkcode runner} takes. */
@@ -83,8 +69,6 @@ export interface RunnerOptions<N extends Needs> extends CommonOptions<N> {
   /** Does the work. */
   run(needs: Supplied<N>, args: Arguments, tools: RunTools): unknown;
 }
-
-export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", name: "vernal.runner" };
 
 /**
  * Runs once, after the application has started and before it is ready.
@@ -101,7 +85,8 @@ export function runner<N extends Needs = Record<never, never>>({ run, ...options
     ...options,
     provides: RUNNER,
     lazy: false,
-    create: (needs): Callback<Arguments> => (args, tools) => run(needs, args, tools),
+    create: (needs): Infer<typeof RUNNER> => (state, step) =>
+      callbacksOf(state).call(options.name, (args, tools) => run(needs, args, tools), state.args, step, "runner"),
   });
 }
 

@@ -5,17 +5,20 @@
  */
 import { fail } from "../base/errors.ts";
 import { extension, type Sources } from "../base/source.ts";
-import { type Embedded, embeddedStore } from "../config/embedded.ts";
-import type { OpenStore } from "../config/store.ts";
+import { profileDocuments } from "../config/activation.ts";
+import { bannerFile } from "../config/banner.ts";
+import type { Embedded } from "../config/store.ts";
+import { withOwnProcess } from "./process.ts";
 import { type Application, createApplication } from "./run.ts";
 
 export { configResolver } from "../config/config-data.ts";
+export { bannerFile, profileDocuments };
 export type { Application };
 
 /** What `vernal build` found. */
-export interface Manifest extends Embedded {
-  /** The version of this shape. */
-  readonly format: 1;
+export interface Manifest<Format extends 1 | 2 = 1> extends Embedded {
+  /** The version of this shape. In format 2, the sources include the code that the files need. */
+  readonly format: Format;
   /** The package's name. */
   readonly name?: string;
   /** The package's version. */
@@ -25,7 +28,39 @@ export interface Manifest extends Embedded {
 }
 
 /**
- * Makes an application that needs no file system and no parser.
+ * Makes an application for a host that hands it requests. It needs no file system and no parser, and has no server.
+ *
+ * @example
+ * ```ts
+ * import { hostedManifest } from "vernal/manifest";
+ *
+ * export const hosted = hostedManifest({ format: 2, sources: [], extensions: ["yaml"], files: [], packages: [] });
+ * ```
+ */
+export function hostedManifest(found: Manifest<2>): Application {
+  const { format, name, version, sources } = found;
+  if (format !== 2) {
+    fail("invalid-manifest", `The manifest has the unknown format ${format}`, "Upgrade Vernal, or run vernal build.");
+  }
+  return createApplication({ name, version, sources: [sources, extension("embedded", found)] });
+}
+
+/**
+ * The same application in a process of its own: with a server for its routes, a shutdown hook and keep-alive.
+ *
+ * @example
+ * ```ts
+ * import { hostedManifest, standalone } from "vernal/manifest";
+ *
+ * export default standalone(hostedManifest({ format: 2, sources: [], extensions: [], files: [], packages: [] }));
+ * ```
+ */
+export function standalone(hosted: Application): Application {
+  return withOwnProcess(hosted);
+}
+
+/**
+ * Opens a manifest of format 1, which left it to Vernal to bring everything that its files might need.
  *
  * @example
  * ```ts
@@ -35,10 +70,10 @@ export interface Manifest extends Embedded {
  * ```
  */
 export function manifest(found: Manifest): Application {
-  const { format, name, version, sources } = found;
-  if (format !== 1) {
-    fail("invalid-manifest", `The manifest has format ${format}, not 1`, "Upgrade Vernal, or run vernal build.");
+  if (found.format !== 1) {
+    fail("invalid-manifest", `The manifest has format ${found.format}, not 1`, "Upgrade Vernal, or run vernal build.");
   }
-  const store = extension<OpenStore>("configStore", () => embeddedStore(found), { order: 0 });
-  return createApplication({ name, version, sources: [sources, store] });
+  return standalone(
+    hostedManifest({ ...found, format: 2, sources: [found.sources, profileDocuments(), bannerFile()] }),
+  );
 }

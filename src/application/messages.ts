@@ -6,6 +6,7 @@
 import { fail, quote } from "../base/errors.ts";
 import { basenamesOf, messageFiles } from "../config/message-files.ts";
 import type { ConfigStore } from "../config/store.ts";
+import { openStores } from "../config/stores.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import type { Step } from "../startup/timeline.ts";
@@ -48,9 +49,10 @@ export function messageSource(): Definition<MessageSource> {
     needs: { context: builtIns.context },
     async create({ context: { environment, "~container": { run } } }, { step }): Promise<MessageSource> {
       const defaultLocale = environment.get("vernal.messages.default-locale") ?? "";
+      const stores = openStores(run);
       const bundles: Bundles = new Map();
       for (const basename of basenamesOf(environment.get("vernal.messages.basename")).reverse()) {
-        for (const store of run.stores) await readBundles(store, basename, bundles, step);
+        for (const store of stores) await readBundles(store, basename, bundles, step);
       }
       return {
         get(code, { locale = defaultLocale, args, fallback } = {}) {

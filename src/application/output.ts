@@ -1,8 +1,7 @@
 import { extensionsOf } from "../base/source.ts";
-import { bannerPath } from "../config/store.ts";
+import type { ReadBanner } from "../config/store.ts";
 import { read } from "../environment/binding.ts";
-import { resolve } from "../environment/placeholders.ts";
-import { propertyOf } from "../environment/property-source.ts";
+
 import { formatJson, formatText } from "../logging/formats.ts";
 import { type LogSink, type Threshold, THRESHOLDS } from "../logging/logger.ts";
 import type { Run } from "./run-state.ts";
@@ -47,24 +46,12 @@ export async function printBanner(run: Run): Promise<string> {
   const mode = run.settings.bannerMode ?? (typeof banner === "function" ? undefined : banner) ??
     (run.logFormat ? "off" : "console");
   if (mode !== "console" && mode !== "log") return "";
-  const text = typeof banner === "function" ? await banner(environment) : bannerFile(run) ?? "  \\|/  Vernal";
+  const text = typeof banner === "function"
+    ? await banner(environment)
+    : extensionsOf<ReadBanner>(run.sources, "banner")[0]?.(run) ?? "  \\|/  Vernal";
   if (mode === "log") run.log.info("Banner", { detail: text });
   else run.host.print(text);
   return text;
-}
-
-function bannerFile({ environment, stores }: Run): string | undefined {
-  const location = bannerPath(environment.get("vernal.banner.location"));
-  const text = stores.reduceRight<string | undefined>((text, store) => text ?? store.banner(location), undefined);
-  // As in Spring, a placeholder that does not resolve stays as it is, and its colour codes print nothing.
-  return text?.trimEnd().replace(/\$\{[^{}]*}/g, (placeholder) => {
-    const key = placeholder.replace(/^\$\{application\./, "${vernal.application.").replace(/\.title\b/, ".name");
-    try {
-      return resolve(environment.sources, propertyOf([location, key], environment.sources[0]["~layer"])).text;
-    } catch {
-      return placeholder.startsWith("${Ansi") ? "" : placeholder;
-    }
-  });
 }
 
 export function logStarting({ settings, log, context, host, environment }: Run): void {

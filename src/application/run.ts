@@ -19,19 +19,18 @@ export interface Application {
 export type Checkpoint = (run: Run) => Promise<Context | undefined>;
 
 async function start(run: Run): Promise<Context> {
-  const phase = (name: string, work: typeof phases.refresh) => run.phase(name, (step) => work(run, step));
-  await phase("bootstrap", phases.bootstrap);
-  await phase("environment", phases.environment);
-  await phase("logging", phases.logging);
-  await phase("context", phases.context);
-  await phase("sources", phases.sources);
-  await phase("refresh", phases.refresh);
+  await run.phase("bootstrap", phases.bootstrap);
+  await run.phase("environment", phases.environment);
+  await run.phase("logging", phases.logging);
+  await run.phase("context", phases.context);
+  await run.phase("sources", phases.sources);
+  await run.phase("refresh", phases.refresh);
   const replacement = await extensionsOf<Checkpoint>(run.sources, "checkpoint")[0]?.(run);
   if (replacement) return replacement;
-  await phase("lifecycles", phases.lifecycles);
-  await phase("started", phases.started);
-  await phase("runners", phases.runners);
-  await phase("ready", phases.ready);
+  await run.phase("lifecycles", phases.lifecycles);
+  await run.phase("started", phases.started);
+  await run.phase("runners", phases.runners);
+  await run.phase("ready", phases.ready);
   return run.context!;
 }
 

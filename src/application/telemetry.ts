@@ -5,7 +5,7 @@
  */
 import type { Source } from "../base/source.ts";
 import type { Context } from "../context/context.ts";
-import { listener } from "../context/events.ts";
+import { listener } from "./listeners.ts";
 import type { Step } from "../startup/timeline.ts";
 
 /**

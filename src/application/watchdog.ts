@@ -1,6 +1,6 @@
 import { VernalError } from "../base/errors.ts";
 import { chainOf } from "../context/graph.ts";
-import { addShutdownHook, type ShutdownHook } from "../host/shutdown-hook.ts";
+
 import { pathOf, type Step } from "../startup/timeline.ts";
 import type { Run } from "./run-state.ts";
 
@@ -13,7 +13,7 @@ export class Watchdog {
   readonly #run: Run;
   #reject!: (reason: unknown) => void;
   #cancelTimer: (() => void) | undefined;
-  #removeHook: (() => void) | undefined;
+  #unhook: (() => void) | undefined;
   #isStopped = false;
 
   constructor(run: Run) {
@@ -24,11 +24,10 @@ export class Watchdog {
 
   /** Brings the time limit and the shutdown hook in line with the settings. */
   watch(): void {
-    const { settings, host } = this.#run;
-    const wanted = settings.registerShutdownHook ?? settings.webApplicationType !== "handler";
+    const unhookEarlier = this.#unhook;
     this.watchTime();
-    if (wanted && !this.#isStopped) this.#removeHook ??= addShutdownHook(this.#onShutdown, host);
-    else this.#unhook();
+    this.#unhook = this.#isStopped ? undefined : this.#run.process?.hookShutdown(this.#run);
+    unhookEarlier?.();
   }
 
   /** The timer is set only once something has to be waited for: a synchronous start cannot be interrupted anyway. */
@@ -57,7 +56,7 @@ export class Watchdog {
   /** Leaves no timer and no signal listener behind. */
   pause(): void {
     this.ignoreTime();
-    this.#unhook();
+    this.#unhook?.();
   }
 
   stop(): void {
@@ -74,26 +73,6 @@ export class Watchdog {
     this.#run.cancellation.cancel(reason);
     this.#reject(reason);
   }
-
-  #unhook(): void {
-    this.#removeHook?.();
-    this.#removeHook = undefined;
-  }
-
-  readonly #onShutdown: ShutdownHook = async (signal) => {
-    const run = this.#run;
-    if (run.timeline.isReady) {
-      await run.context!.close();
-      return 0;
-    }
-    if (!signal) {
-      this.#unhook(); // The start is waiting for something that can never come, and the runtime will say so.
-      return 1;
-    }
-    this.abort(signal.name, signal.exitCode);
-    await this.outcome?.catch(() => {});
-    return signal.exitCode;
-  };
 
   #timeOut(limit: number): void {
     const pending = this.#run.timeline.steps.filter(({ duration }) => duration === undefined);

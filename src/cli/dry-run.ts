@@ -8,7 +8,7 @@ export async function readEnvironment(options: ApplicationOptions, { quiet = fal
   const run = new Run(options);
   run.watchdog.stop();
   run.logging.open(({ level, message }) => level === "warn" && !quiet && warn(message));
-  await run.phase("bootstrap", (step) => phases.bootstrap(run, step));
-  await run.phase("environment", (step) => phases.environment(run, step));
+  await run.phase("bootstrap", phases.bootstrap);
+  await run.phase("environment", phases.environment);
   return run;
 }

@@ -1,14 +1,15 @@
 import { fail, quote } from "../base/errors.ts";
-import { BOOLEAN, checked, gather, STRINGS } from "../environment/binding.ts";
-import type { Shape } from "../environment/shape.ts";
-import { acceptedProfiles, type Environment } from "../environment/environment.ts";
+import { extension, type Source } from "../base/source.ts";
+import { checked, gather, STRINGS } from "../environment/binding.ts";
+import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
-import { checkProfileName, expandGroups, matchesProfiles } from "../environment/profiles.ts";
+import { matchesProfiles } from "../environment/profiles.ts";
 import { placeOf, type PropertySource } from "../environment/property-source.ts";
-import type { Logger } from "../logging/logger.ts";
-import type { Step } from "../startup/timeline.ts";
-import { checkKeys, declared, ON_PLATFORM, ON_PROFILE } from "./keys.ts";
-import type { ConfigStore } from "./store.ts";
+import type { Shape } from "../environment/shape.ts";
+import { documentsOf, refuseLocations } from "./embedded.ts";
+import { declared, ON_PLATFORM, ON_PROFILE } from "./keys.ts";
+import { settleProfiles } from "./profiles.ts";
+import type { LoadConfig, LoadOptions } from "./store.ts";
 
 /** A config document that has been read. */
 export interface Candidate {
@@ -17,21 +18,28 @@ export interface Candidate {
   isActive?: boolean;
 }
 
-export interface LoadOptions {
-  readonly stores: readonly ConfigStore[];
-  /** The source that config files go in just above. */
-  readonly floor: PropertySource;
-  /** Profiles that the application's options switch on. */
-  readonly profiles: readonly string[];
-  readonly runtime: string;
-  readonly log: Logger;
-  readonly step: Step;
-  /** Called once the profiles are known, before their files are read. */
-  onProfiles(accepted: readonly string[]): void;
+/**
+ * Chooses among embedded documents by their `on-profile`. A manifest has it only if its files need it.
+ *
+ * @example
+ * ```ts
+ * import { hostedManifest, profileDocuments } from "vernal/manifest";
+ *
+ * export default hostedManifest({ format: 2, sources: [profileDocuments()], extensions: [], files: [], packages: [] });
+ * ```
+ */
+export function profileDocuments(): Source {
+  return extension<LoadConfig>("configLoader", (input, options) => {
+    const documents: Candidate[] = [];
+    const activation = new Activation(input.environment, options, () => documents);
+    const add = (profile: string) => documentsOf(input, profile).forEach((source) => documents.unshift({ source }));
+    refuseLocations(input);
+    add("");
+    activation.settleProfiles().forEach(add);
+    for (const document of documents) document.isActive = activation.suitsProfiles(document);
+    activation.apply();
+  });
 }
-
-/** The value of a `configLoader` source: it adds the config files to an environment and sets its profiles. */
-export type LoadConfig = (environment: Environment, options: LoadOptions) => unknown;
 
 /** Settles the profiles from the documents read so far, and from those which documents apply. */
 export class Activation {
@@ -49,15 +57,15 @@ export class Activation {
   }
 
   settleProfiles(): readonly string[] {
-    const setters = this.#sources(this.#documents()).filter((source) => hasBelow([source], "vernal", "profiles"));
-    if (setters.length || this.#options.profiles.length) Object.assign(this.#environment, this.#readProfiles(setters));
-    this.#options.onProfiles(this.profiles = acceptedProfiles(this.#environment));
-    return this.profiles;
+    return this.profiles = settleProfiles(this.#environment, this.#options, {
+      sources: this.#sources(this.#documents()),
+      read: (key, shape, only) => this.read(key, shape, undefined, only),
+    });
   }
 
   /** Whether a document's `on-profile` holds; `undefined` if it has one and the profiles are not settled. */
   suitsProfiles(document: Candidate): boolean | undefined {
-    const property = hasBelow([document.source], "vernal", "config") && declared(document.source, ON_PROFILE);
+    const property = hasBelow([document.source], "vernal.config") && declared([document.source], ON_PROFILE);
     if (!property || !this.profiles) return property ? undefined : true;
     const expressions = this.read<string[]>(ON_PROFILE, STRINGS, document) ?? [];
     return !expressions.length ||
@@ -80,12 +88,13 @@ export class Activation {
     owner?: Candidate,
     only: PropertySource | undefined = owner?.source,
   ): T | undefined {
+    if (only && !hasBelow([only], key)) return undefined;
     const isUsable = (document: Candidate) =>
       document === owner ||
-      (document.isActive ?? !(declared(document.source, ON_PROFILE) || declared(document.source, ON_PLATFORM)));
+      (document.isActive ?? ![ON_PROFILE, ON_PLATFORM].some((key) => declared([document.source], key)));
     const documents = this.#documents().filter((document) => !this.profiles || isUsable(document));
     const sources = this.#sources(documents);
-    const gathered = gather(sources, key, shape, only ? [only] : sources);
+    const gathered = gather(sources, key, shape, only && [only]);
     for (const property of gathered.places.flatMap(({ found }) => found?.used ?? [])) {
       const document = documents.find(({ source }) => source["~layer"] === property.layer);
       if (!document || isUsable(document)) continue;
@@ -96,35 +105,6 @@ export class Activation {
       );
     }
     return checked(gathered);
-  }
-
-  #readProfiles(setters: PropertySource[]): Pick<Environment, "activeProfiles" | "defaultProfiles"> {
-    const read = <T>(name: string, shape: Shape, among = setters) =>
-      hasBelow(among, "vernal", "profiles", name)
-        ? this.read<T>(`vernal.profiles.${name}`, shape, undefined, among === setters ? undefined : among[0])
-        : undefined;
-    for (const source of setters) checkKeys(source, false);
-    const validate = read("validate", BOOLEAN) ?? true;
-    const valid = (names: readonly string[] | undefined, place: () => string) => {
-      if (validate) names?.forEach((name) => checkProfileName(name, place));
-      return names;
-    };
-    const list = (name: string, among = setters) =>
-      valid(
-        read(name, STRINGS, among),
-        () => placeOf(among.flatMap((source) => declared(source, `vernal.profiles.${name}`) ?? [])[0]),
-      );
-    const groups = read<Map<string, string[]>>("group", { type: "map", value: STRINGS }) ?? new Map();
-    groups.forEach((members, name) => valid(members, () => `vernal.profiles.group.${name}`));
-    const active = [
-      ...valid(this.#options.profiles, () => "the profiles option")!,
-      ...setters.flatMap((source) => list("include", [source]) ?? []),
-      ...list("active") ?? [],
-    ];
-    return {
-      activeProfiles: expandGroups(active, groups),
-      defaultProfiles: expandGroups(list("default") ?? ["default"], groups),
-    };
   }
 
   /** The environment's sources, as they would be with these documents in. */

@@ -5,12 +5,14 @@ import { cloudPlatform, platformShape } from "../environment/cloud-platform.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { placeOf } from "../environment/property-source.ts";
-import { Activation, type Candidate, type LoadConfig, type LoadOptions } from "./activation.ts";
+import { Activation, type Candidate } from "./activation.ts";
 import { type ConfigNode, hoistVariants, ranked } from "./import-tree.ts";
 import { ignoresMissing } from "./embedded.ts";
 import { Importer } from "./importer.ts";
 import { declared, ON_PLATFORM } from "./keys.ts";
 import { DEFAULT_LOCATION } from "./locations.ts";
+import type { ConfigInput, LoadConfig, LoadOptions } from "./store.ts";
+import { openStores } from "./stores.ts";
 
 /**
  * Finds config files at start by Spring Boot's whole rules: locations, names, imports and cloud platforms. A manifest
@@ -18,13 +20,14 @@ import { DEFAULT_LOCATION } from "./locations.ts";
  *
  * @example
  * ```ts
- * import { configResolver, manifest } from "vernal/manifest";
+ * import { configResolver, hostedManifest } from "vernal/manifest";
  *
- * export default manifest({ format: 1, sources: [configResolver()], extensions: ["yaml"], files: [], packages: [] });
+ * export default hostedManifest({ format: 2, sources: [configResolver()], extensions: [], files: [], packages: [] });
  * ```
  */
 export function configResolver(): Source {
-  return extension<LoadConfig>("configLoader", (environment, options) => new ConfigData(environment, options).load());
+  // The order puts it before a manifest's own loader, which does less.
+  return extension<LoadConfig>("configLoader", (input, options) => new ConfigData(input, options).load(), { order: 0 });
 }
 
 /**
@@ -39,17 +42,19 @@ class ConfigData {
   readonly #roots: ConfigNode[] = [];
   #platform: string | undefined;
 
-  constructor(environment: Environment, options: LoadOptions) {
+  constructor(input: ConfigInput, options: LoadOptions) {
+    const { environment, host, log } = input;
+    const all = openStores(input);
     this.#environment = environment;
-    this.#runtime = options.runtime;
+    this.#runtime = host.runtime;
     this.#activation = new Activation(environment, options, () => this.#documents());
     const { sources } = environment;
     const list = (name: string) => read<string[]>(sources, `vernal.config.${name}`, STRINGS);
-    const add = (groups: string[] | undefined, place: string, stores = options.stores) =>
+    const add = (groups: string[] | undefined, place: string, stores = all) =>
       groups &&
       this.#roots.unshift({ imports: { groups, place }, stores, base: "", depth: 0, isVariant: false, isActive: true });
 
-    if (!list("location")) options.stores.forEach((store) => add([DEFAULT_LOCATION], "", [store]));
+    if (!list("location")) all.forEach((store) => add([DEFAULT_LOCATION], "", [store]));
     for (const name of ["location", "additional-location"]) {
       list(name)?.forEach((group) => add([group], `vernal.config.${name}`));
     }
@@ -58,12 +63,19 @@ class ConfigData {
     if (names.join().includes("*")) {
       fail("invalid-config-location", "vernal.config.name has a wildcard", "List the names.");
     }
-    this.#importer = new Importer({ ...options, sources, names, ignoreMissing: ignoresMissing(sources) });
+    this.#importer = new Importer({
+      stores: all,
+      log,
+      step: options.step,
+      sources,
+      names,
+      ignoreMissing: ignoresMissing(sources),
+    });
   }
 
   async load(): Promise<void> {
     await this.#importAll("before");
-    if (this.#documents().some(({ source, isActive }) => !isActive && declared(source, ON_PLATFORM))) {
+    if (this.#documents().some(({ source, isActive }) => !isActive && declared([source], ON_PLATFORM))) {
       this.#settlePlatform();
       await this.#importAll("before");
     }
@@ -85,12 +97,12 @@ class ConfigData {
   #activate(node: ConfigNode & Candidate): boolean | undefined {
     const activation = this.#activation;
     const suits = activation.suitsProfiles(node);
-    if (!suits || !hasBelow([node.source], "vernal", "config")) return suits;
+    if (!suits || !hasBelow([node.source], "vernal.config")) return suits;
     const platform = activation.read<string>(ON_PLATFORM, platformShape(), node);
     if (platform && !this.#platform && !activation.profiles) return undefined;
     if (platform && platform !== (this.#platform ?? this.#settlePlatform())) return false;
     const groups = activation.read<string[]>("vernal.config.import", STRINGS, node);
-    if (groups) node.imports = { groups, place: placeOf(declared(node.source, "vernal.config.import")!) };
+    if (groups) node.imports = { groups, place: placeOf(declared([node.source], "vernal.config.import")!) };
     return true;
   }
 

@@ -12,8 +12,8 @@ export class Disk {
   readonly #listings = new Map<string, string[] | undefined>();
   readonly #skipped = new Set<string>();
 
-  static open({ host, cwd, log }: StoreInput): Disk | undefined {
-    const files = openFiles(host.runtime, cwd);
+  static open({ host, options, log }: StoreInput): Disk | undefined {
+    const files = openFiles(host.runtime, options.cwd);
     return files && new Disk(files, log);
   }
 

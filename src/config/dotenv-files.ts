@@ -1,5 +1,7 @@
 import { extension, type Source } from "../base/source.ts";
-import { sourceOfEntries } from "../environment/property-source.ts";
+import { BOOLEAN, read } from "../environment/binding.ts";
+import { addInlineJson } from "../environment/inline-json.ts";
+import { insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
 import { type DecodeValue, readDotenv } from "./formats/dotenv.ts";
@@ -21,11 +23,19 @@ export function dotenvFiles(): Source {
 }
 
 export function dotenvReader(decode?: DecodeValue): ReadDotenv {
-  return (name, input) => {
-    const text = Disk.open(input)?.text(name);
-    if (text === undefined) return undefined;
-    const source = sourceOfEntries(name, readDotenv(text, name, decode), { variables: true });
-    checkKeys(source, name !== ".env");
-    return source;
+  return (input) => {
+    const { sources } = input.environment;
+    if (read(sources, "vernal.config.dotenv", BOOLEAN) === false) return undefined;
+    const disk = Disk.open(input);
+    const add = (name: string) => {
+      const text = disk?.text(name);
+      if (text === undefined) return;
+      const source = sourceOfEntries(name, readDotenv(text, name, decode), { variables: true });
+      checkKeys(source, name !== ".env");
+      insertBelow(sources, "variables", source);
+      addInlineJson(sources);
+    };
+    add(".env");
+    return (profiles) => profiles.forEach((profile) => add(`.env.${profile}`));
   };
 }

@@ -4,6 +4,7 @@ import { exceeded, MAX_NESTING } from "../environment/limits.ts";
 import { findAll } from "../environment/lookup.ts";
 import { type ConfigEntry, type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Step } from "../startup/timeline.ts";
+import { bannerFile } from "./banner.ts";
 import { configResolver } from "./config-data.ts";
 import { Disk } from "./disk.ts";
 import { dotenvFiles } from "./dotenv-files.ts";
@@ -27,13 +28,14 @@ import { type ConfigStore, normalise, type OpenStore, type StoreInput } from "./
  * ```
  */
 export function externalConfig(): Source[] {
-  return [extension<OpenStore>("configStore", openFileStore), configResolver(), dotenvFiles()];
+  return [extension<OpenStore>("configStore", openFileStore), configResolver(), dotenvFiles(), bannerFile()];
 }
 
 export function openFileStore(input: StoreInput): ConfigStore {
   const disk = Disk.open(input);
-  if (input.cwd && disk?.files.mayRead("") && !disk.has("")) {
-    fail("config-not-found", `The working directory ${quote(input.cwd)} does not exist`, "Correct the cwd option.");
+  const { cwd } = input.options;
+  if (cwd && disk?.files.mayRead("") && !disk.has("")) {
+    fail("config-not-found", `The working directory ${quote(cwd)} does not exist`, "Correct the cwd option.");
   }
   const custom = extensionsOf<Format>(input.sources, "configFormat");
   const formats: Format[] = [

@@ -1,5 +1,6 @@
 import type { Awaitable } from "../base/async.ts";
 import type { Source } from "../base/source.ts";
+import type { Environment } from "../environment/environment.ts";
 import type { ConfigEntry, PropertySource } from "../environment/property-source.ts";
 import type { Host } from "../host/host.ts";
 import type { Logger } from "../logging/logger.ts";
@@ -18,12 +19,23 @@ export interface EmbeddedFile {
   readonly documents: readonly ConfigDocument[];
 }
 
+/** What `vernal build` read from the project, parsed. It is the value of an `embedded` source. */
+export interface Embedded {
+  /** The extensions that the build could read, lowest precedence first. */
+  readonly extensions: readonly string[];
+  /** The files, lowest precedence first. */
+  readonly files: readonly EmbeddedFile[];
+  /** The text of the banner file. */
+  readonly banner?: string;
+  /** The packages that were installed. */
+  readonly packages: readonly string[];
+}
+
 /** Somewhere that config files are kept: the disk, or a manifest. Paths are normalised and folders end in a slash. */
 export interface ConfigStore {
   /** The extensions that it can read, lowest precedence first. */
   readonly extensions: readonly string[];
-  /** All of its files, if it is a manifest. */
-  readonly files?: readonly EmbeddedFile[];
+
   /** What is in a folder. Where it may not list the folder, it says which of the `wanted` names are there. */
   list(folder: string, wanted: readonly string[]): readonly string[] | undefined;
   read(path: string, extension: string, step: Step): Awaitable<readonly ConfigDocument[]>;
@@ -33,19 +45,40 @@ export interface ConfigStore {
   isInstalled(packageName: string): boolean;
 }
 
-/** What a store, or a `.env` reader, is opened with. */
+/** As much of a run as a store is opened with. */
 export interface StoreInput {
   readonly host: Host;
-  readonly cwd: string | undefined;
+  readonly options: { readonly cwd?: string };
   readonly log: Logger;
   readonly sources: readonly Source[];
 }
 
-/** The value of a `configStore` source. */
-export type OpenStore = (input: StoreInput) => ConfigStore | undefined;
+/** As much of a run as configuration is loaded with. */
+export interface ConfigInput extends StoreInput {
+  readonly environment: Environment;
+}
 
-/** The value of a `dotenv` source. */
-export type ReadDotenv = (name: string, input: StoreInput) => PropertySource | undefined;
+export interface LoadOptions {
+  /** The source that config files go in just above. */
+  readonly floor: PropertySource;
+  /** Profiles that the application's options switch on. */
+  readonly profiles: readonly string[];
+  readonly step: Step;
+  /** Called once the profiles are known, before their files are read. */
+  onProfiles?(accepted: readonly string[]): void;
+}
+
+/** The value of a `configLoader` source: it adds the config files to an environment and sets its profiles. */
+export type LoadConfig = (input: ConfigInput, options: LoadOptions) => unknown;
+
+/** The value of a `configStore` source. */
+export type OpenStore = (input: StoreInput) => ConfigStore;
+
+/** The value of a `dotenv` source: it adds `.env` to the environment, and returns what adds the profiles' files. */
+export type ReadDotenv = (input: ConfigInput) => LoadOptions["onProfiles"];
+
+/** The value of a `banner` source. */
+export type ReadBanner = (input: ConfigInput) => string | undefined;
 
 /** Resolves `.` and `..`, so that one file has one path. The working directory is the empty path. */
 export function normalise(path: string): string {
@@ -56,11 +89,6 @@ export function normalise(path: string): string {
     else if (part !== "." && (part || !index || index === parts.length - 1)) kept.push(part);
   });
   return kept.join("/");
-}
-
-/** The file that `vernal.banner.location` names. The build and the run must agree on it. */
-export function bannerPath(location = "banner.txt"): string {
-  return location.replace(/^(file:|classpath:\/?)/, "");
 }
 
 export function folderOf(path: string): string {

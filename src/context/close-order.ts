@@ -1,8 +1,8 @@
-import type { Instance } from "./instance.ts";
+import { inCreationOrder, type Instance } from "./instance.ts";
 
 /** The reverse of creation, except that a bean goes before what it got through a provider, where no cycle forbids that. */
 export function dependentsFirst(instances: Iterable<Instance>): Instance[] {
-  const left = [...instances].sort((a, b) => a.sequence - b.sequence);
+  const left = inCreationOrder(instances);
   if (!left.some(({ provided }) => provided)) return left.reverse();
   const users = new Map<Instance, number>();
   const count = ({ needs, provided }: Instance, by: number) => {

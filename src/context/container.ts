@@ -1,17 +1,16 @@
 import { type Cancellation, sleep } from "../base/async.ts";
 import { fail } from "../base/errors.ts";
 import { extensionsOf, flatten, type Source, type Sources } from "../base/source.ts";
-import type { ConfigStore } from "../config/store.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { ConfigInput } from "../config/store.ts";
+
 import type { AnyEvent, Dispatcher, Invoke, Subscription } from "../events/dispatcher.ts";
-import type { Host } from "../host/host.ts";
-import type { Logger, Logging } from "../logging/logger.ts";
+import type { Logging } from "../logging/logger.ts";
 import type { Step, Timeline } from "../startup/timeline.ts";
 import type { Availability, Context } from "./context.ts";
 import type { Definition } from "./definition.ts";
 import { choose, link } from "./graph.ts";
 import { Lifecycles } from "./lifecycles.ts";
-import { asModifier, type Target } from "./needs.ts";
+import type { Target } from "./needs.ts";
 import { type BeanNode, type Registration, Registry } from "./registry.ts";
 import type { Instance } from "./instance.ts";
 import { Scope } from "./scope.ts";
@@ -30,17 +29,16 @@ export interface ContainerSettings {
 }
 
 /** What a container is given by the run that makes it. */
-export interface Surroundings {
-  readonly host: Host;
+export interface Surroundings extends ConfigInput {
   readonly timeline: Timeline;
   readonly logging: Logging;
-  readonly log: Logger;
+
   readonly events: Dispatcher;
   readonly cancellation: Cancellation;
   /** Every source so far, of all kinds. */
   readonly sources: Source[];
-  readonly stores: readonly ConfigStore[];
-  readonly environment: Environment;
+  /** The context that users are given, which a factory may have replaced. */
+  readonly context?: Context;
   readonly settings: ContainerSettings;
   /** Runs a step of shutdown or of failure handling: bounded in time, and logged if it fails. */
   attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void>;
@@ -63,14 +61,13 @@ export class Container {
     liveness: "broken",
     readiness: "refusing-traffic",
   };
-  /** The context that users are given, which a factory may have replaced. */
-  context!: Context;
+
   state: "loading" | "refreshing" | "running" = "loading";
   processors: BeanProcessor[] = [];
   /** The step that beans are timed inside, during the start. */
-  step: Step | undefined;
+  declare step?: Step;
   created = 0;
-  closing: Promise<void> | undefined;
+  declare closing?: Promise<void>;
   readonly #parent: Container | undefined;
   readonly #children = new Set<Container>();
 
@@ -78,15 +75,8 @@ export class Container {
     this.run = run;
     this.#parent = parent;
     this.registry = new Registry(this.scope, parent?.registry);
-    this.registry.allowOverriding = !!run.settings.allowBeanDefinitionOverriding;
-    if (parent) parent.#children.add(this);
-  }
 
-  register(sources: Sources): void {
-    if (this.state !== "loading") {
-      fail("invalid-source", "It is too late to register sources", "Do it in an initializer.");
-    }
-    this.load(sources, { from: "context.register()", isListed: true, isAutomatic: false });
+    if (parent) parent.#children.add(this);
   }
 
   /** Takes in sources that the application did not start with. */
@@ -108,7 +98,7 @@ export class Container {
   }
 
   nodeOf(target: Target): BeanNode {
-    return choose(this.registry, asModifier(target))[0];
+    return choose(this.registry, target)[0];
   }
 
   obtain(node: BeanNode): Instance {
@@ -116,21 +106,9 @@ export class Container {
     return this.scope.obtain(node);
   }
 
-  /** Times a bean's creation. Prototypes and request-scoped beans would fill the timeline once the start is over. */
-  measure<T>({ name, definition: { scope = "singleton" } }: BeanNode, create: (step: Step) => T): T {
-    const isKept = scope === "singleton" || !!this.step;
-    return this.run.timeline.measure(name, create, { kind: "bean" }, this.step, isKept);
-  }
-
-  /** Says whether the event was one of the two that change availability. */
-  noteAvailability(event: AnyEvent): boolean {
-    const isState = event.type === "liveness" || event.type === "readiness";
-    if (isState) Object.assign(this.availability, { [event.type]: (event as { state?: string }).state });
-    return isState;
-  }
-
+  /** Delivers an event now, to this context's listeners alone. */
   emit<Event extends AnyEvent>(event: Event, invoke?: Invoke): Promise<void> {
-    this.noteAvailability(event);
+    if (isAvailability(event)) Object.assign(this.availability, { [event.type]: event.state });
     return this.run.events.dispatch(event, invoke);
   }
 
@@ -152,12 +130,16 @@ export class Container {
       const invoke = (call: () => unknown) => run.attempt("A listener of the shutdown", call);
       await this.emit({ type: "readiness", state: "refusing-traffic" }, invoke);
       if (run.settings.shutdownDelay && run.timeline.isReady) await sleep(run.settings.shutdownDelay);
-      await this.emit({ type: "closed", context: this.context }, invoke);
+      await this.emit({ type: "closed", context: run.context }, invoke);
     }
     await this.rollBack(run.settings.rollbackTimeout);
     await run.release();
     if (this.#parent) this.#parent.#children.delete(this);
   }
+}
+
+export function isAvailability(event: AnyEvent): event is AnyEvent & { state: string } {
+  return event.type === "liveness" || event.type === "readiness";
 }
 
 export function isRegistrable(source: Source): boolean {

@@ -5,9 +5,10 @@ import type { Environment } from "../environment/environment.ts";
 import type { AnyEvent } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Startup } from "../startup/timeline.ts";
-import type { Container } from "./container.ts";
+import { type Container, isAvailability } from "./container.ts";
 import type { Target } from "./needs.ts";
 import { settled } from "./instance.ts";
+import { listedIn } from "./registry.ts";
 import { contextClosed } from "./scope.ts";
 
 /** What an application tells its host's probes. */
@@ -72,11 +73,16 @@ export function createContext(container: Container, identity: Pick<Context, "nam
     },
     resolve: async <T>(target: Target<T>) => await settled(container.obtain(container.nodeOf(target))) as T,
     async publish(event) {
-      if (container.noteAvailability(event)) return await container.run.events.dispatch(event);
+      if (isAvailability(event)) return await container.emit(event);
       await container.run.events.publish(event);
       await identity.parent?.publish(event);
     },
-    register: (sources) => container.register(sources),
+    register(sources) {
+      if (container.state !== "loading") {
+        fail("invalid-source", "It is too late to register sources", "Do it in an initializer.");
+      }
+      container.load(sources, listedIn("context.register()"));
+    },
     logger: (name) => container.run.logging.logger(name),
     close,
     [Symbol.asyncDispose]: close,

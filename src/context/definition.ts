@@ -86,5 +86,5 @@ export function isDefinition(source: Source): source is Definition {
 }
 
 export function tokensOf({ provides }: Pick<Definition, "provides">): readonly Token[] {
-  return provides ? [provides].flat() : [];
+  return ([] as Token[]).concat(provides ?? []);
 }

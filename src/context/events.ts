@@ -1,7 +1,7 @@
-import { extension, type Ordered, type Source } from "../base/source.ts";
+import type { Ordered } from "../base/source.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { AnyEvent, Subscription } from "../events/dispatcher.ts";
+import type { AnyEvent } from "../events/dispatcher.ts";
 import type { Startup } from "../startup/timeline.ts";
 import type { Bootstrap } from "./bootstrap.ts";
 import type { Availability, Context } from "./context.ts";
@@ -79,41 +79,6 @@ export type RunMoment =
  */
 export function event<Data extends object = Record<never, never>>(type: string): EventType<Data> {
   return Object.assign((data: Data) => ({ ...data, type }), { type });
-}
-
-/**
- * Listens to an event, from the first moment of the run. Listeners are awaited one after another.
- *
- * @example
- * ```ts
- * import { listener } from "vernal";
- *
- * export const hello = listener("ready", ({ context }) => console.log(`${context.name} is open`));
- * ```
- */
-export function listener<E extends EventName>(
-  type: E,
-  handle: (event: EventOf<E>) => unknown,
-  options?: Ordered,
-): Source {
-  return extension("listener", { type: typeOf(type), handle, order: options?.order } as Subscription);
-}
-
-/**
- * Follows the run from `starting` to `ready` or `failed`.
- *
- * @example
- * ```ts
- * import { runListener } from "vernal";
- *
- * export const audit = runListener({
- *   starting: () => console.log("starting"),
- *   failed: ({ error }) => console.error(error),
- * });
- * ```
- */
-export function runListener(moments: RunListener): Source {
-  return extension("runListener", moments, moments);
 }
 
 export function typeOf(name: EventName): string {

@@ -1,6 +1,15 @@
 import { fail, quote } from "../base/errors.ts";
-import { asModifier, type Modifier, type Target } from "./needs.ts";
-import { type BeanNode, originOf, type Registry } from "./registry.ts";
+import type { Modifier, Target } from "./needs.ts";
+import { type BeanNode, type Link, originOf, type Registry } from "./registry.ts";
+
+/** A node that is being linked, and how many of its edges have been followed. */
+interface Frame {
+  readonly node: BeanNode;
+  readonly edges: BeanNode[];
+  /** What it needs that may be bound to a request. */
+  readonly scoped: BeanNode[];
+  next: number;
+}
 
 /**
  * Works out what the needs of `roots` mean, and of everything they lead to, and refuses a graph that cannot be made.
@@ -9,38 +18,41 @@ import { type BeanNode, originOf, type Registry } from "./registry.ts";
 export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] {
   const linked: BeanNode[] = [];
   const queue = [...roots];
-  const stack: { node: BeanNode; edges: BeanNode[]; next: number }[] = [];
+  const stack: Frame[] = [];
   const open = new Set<BeanNode>();
 
   const enter = (node: BeanNode) => {
-    const edges: BeanNode[] = [];
-    const { needs } = node.definition;
+    const frame: Frame = { node, edges: [], scoped: [], next: 0 };
+    const needs = node.definition.needs as Record<string, Link["need"]> | undefined;
     node.links = [];
     for (const name in needs) {
-      const need = asModifier(needs[name]);
-      const nodes = choose(registry, need, node);
+      const need = needs[name];
+      const nodes = choose(registry, need.target ?? need as Target, need.count, node);
       node.links.push({ name, need, nodes });
-      nodes.forEach((needed) => (need.defer ? queue : edges).push(needed));
+      for (let index = 0; index < nodes.length; index++) {
+        (need.defer ? queue : frame.edges).push(nodes[index]);
+        if (nodes[index].definition.scope && !need.crossesScopes) frame.scoped.push(nodes[index]);
+      }
     }
     open.add(node);
-    stack.push({ node, edges, next: 0 });
+    stack.push(frame);
   };
 
-  for (const root of queue) {
-    if (!root.edges) enter(root);
-    for (let top; (top = stack.at(-1));) {
+  for (let index = 0; index < queue.length; index++) {
+    if (!queue[index].edges) enter(queue[index]);
+    while (stack.length) {
+      const top = stack[stack.length - 1];
       const needed = top.edges[top.next++];
-      if (!needed) {
-        stack.pop();
-        open.delete(top.node);
-        checkScope(top.node);
-        top.node.edges = top.edges;
-        linked.push(top.node);
-      } else if (open.has(needed)) {
-        cycle(stack.slice(stack.findIndex(({ node }) => node === needed)).map(({ node }) => node.name));
-      } else {
+      if (needed) {
+        if (open.has(needed)) cycle(stack, needed);
         needed.neededBy ??= top.node;
         if (!needed.edges) enter(needed);
+      } else {
+        if (top.scoped.length) checkScope(top);
+        stack.pop();
+        open.delete(top.node);
+        top.node.edges = top.edges;
+        linked.push(top.node);
       }
     }
   }
@@ -48,7 +60,7 @@ export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] 
 }
 
 /** The beans that meet a need. Among several, the application's own beat automatic ones, and then a primary one wins. */
-export function choose(registry: Registry, { target, count }: Modifier, asker?: BeanNode): BeanNode[] {
+export function choose(registry: Registry, target: Target, count?: Modifier["count"], asker?: BeanNode): BeanNode[] {
   const found = registry.find(target);
   return count === "all" || found.length === 1 || (count && !found.length)
     ? found
@@ -68,23 +80,21 @@ function chooseOne(registry: Registry, target: Target, found: BeanNode[], asker?
     if (found.some(prefers)) found = found.filter(prefers);
   }
   if (found.length === 1) return found;
+  const lines = found.map((node) => `\n  - ${quote(node.name)}, from ${originOf(node)}`);
   fail(
     "ambiguous-bean",
-    `Several beans provide ${needed}:${
-      found.map((node) => `\n  - ${quote(node.name)}, from ${originOf(node)}`).join("")
-    }`,
+    `Several beans provide ${needed}:${lines.join("")}`,
     "Mark one as primary, need one by its definition, or take them all with all().",
   );
 }
 
 /** A bean's name, then those of the beans that led to it. */
-export function chainOf(node: BeanNode): string {
-  const names = [];
-  for (let at: BeanNode | undefined = node; at && names.length < 10; at = at.neededBy) names.push(quote(at.name));
-  return names.join(", needed by ");
+export function chainOf({ name, neededBy }: BeanNode, most = 10): string {
+  return quote(name) + (neededBy && most > 1 ? `, needed by ${chainOf(neededBy, most - 1)}` : "");
 }
 
-function cycle(names: string[]): never {
+function cycle(stack: Frame[], first: BeanNode): never {
+  const names = stack.slice(stack.findIndex(({ node }) => node === first)).map(({ node }) => node.name);
   fail(
     "bean-cycle",
     `These beans need each other in a cycle:\n\n┌─▶ ${names.join("\n│    ↓\n│   ")}\n└────┘`,
@@ -92,20 +102,14 @@ function cycle(names: string[]): never {
   );
 }
 
-function checkScope(node: BeanNode): void {
+function checkScope({ node, scoped }: Frame): void {
   const { scope = "singleton" } = node.definition;
-  if (scope === "request") return void (node.requestBound = node);
-  node.links!.forEach(({ need, nodes }) => {
-    const needed = need.crossesScopes ? undefined : nodes.find(isRequestBound);
-    node.requestBound ??= needed && (needed.requestBound ?? needed);
-  });
+  for (const needed of scoped) {
+    node.requestBound ??= needed.definition.scope === "request" ? needed : needed.requestBound;
+  }
   if (node.requestBound && scope === "singleton") {
     outsideRequest(node.requestBound, `the singleton ${quote(node.name)}`);
   }
-}
-
-function isRequestBound({ definition, requestBound }: BeanNode): boolean {
-  return definition.scope === "request" || !!requestBound;
 }
 
 export function outsideRequest({ name }: BeanNode, asker: string): never {

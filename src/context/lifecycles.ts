@@ -3,6 +3,7 @@ import { quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
 import type { Instance } from "./instance.ts";
+import type { Hook } from "./tools.ts";
 
 /** What one bean starts and stops in one phase. */
 interface Lifecycle {
@@ -21,49 +22,46 @@ export class Lifecycles {
     this.#container = container;
   }
 
-  async start(step: Step): Promise<void> {
-    const { scope, run: { cancellation } } = this.#container;
-    const lifecycles = Array.from(scope.open).filter(({ hooks }) => hooks.length).flatMap(lifecyclesOf).sort(
-      inStartOrder,
-    );
+  start(step: Step): Awaitable<void> {
+    const hooked = [...this.#container.scope.open].filter(({ hooks }) => hooks.length);
     this.isRunning = true;
-    for (const lifecycle of lifecycles) {
-      cancellation.check();
-      await this.#start(lifecycle, step);
-    }
+    if (hooked.length) return this.#start(hooked.flatMap(lifecyclesOf), step);
   }
 
   startLate(instance: Instance, step: Step): Awaitable<void> {
-    if (!this.isRunning || instance.scope.request) return;
-    const lifecycles = lifecyclesOf(instance).sort(inStartOrder);
-    if (!lifecycles.length) return;
-    return (async () => {
-      for (const lifecycle of lifecycles) await this.#start(lifecycle, step);
-    })();
+    const lifecycles = this.isRunning && !instance.scope.request ? lifecyclesOf(instance) : [];
+    if (lifecycles.length) return this.#start(lifecycles, step);
   }
 
   async stop(): Promise<void> {
     this.isRunning = false;
     for (const lifecycle of this.#started.splice(0).sort(inStartOrder).reverse()) {
-      await this.#stop(lifecycle, stopsOf(lifecycle));
+      await this.#stop(lifecycle, hooksOf(lifecycle, "stop"));
     }
   }
 
-  async #start(lifecycle: Lifecycle, step: Step): Promise<void> {
-    const { instance: { node, hooks }, phase } = lifecycle;
-    const stops = stopsOf(lifecycle);
-    for (const { call } of hooks.filter((hook) => hook.kind === "start" && hook.phase === phase)) {
-      await step.measure(`start ${node.name}`, () => call(), { kind: "lifecycle", phase });
+  async #start(lifecycles: Lifecycle[], step: Step): Promise<void> {
+    for (const lifecycle of lifecycles.sort(inStartOrder)) {
+      const { instance, phase } = lifecycle;
+      const stops = hooksOf(lifecycle, "stop");
+      this.#container.run.cancellation.check();
+      for (const { call } of hooksOf(lifecycle, "start")) {
+        await step.measure(`start ${instance.node.name}`, () => call(), { kind: "lifecycle", phase });
+      }
+      // One that finished starting only after the stop began is stopped now.
+      if (this.isRunning) this.#started.push(lifecycle);
+      else await this.#stop(lifecycle, stops);
     }
-    // One that finished starting only after the stop began is stopped now.
-    if (this.isRunning) this.#started.push(lifecycle);
-    else await this.#stop(lifecycle, stops);
   }
 
-  async #stop({ instance }: Lifecycle, stops: ((deadline: AbortSignal) => unknown)[]): Promise<void> {
-    for (const stop of stops) {
+  async #stop({ instance }: Lifecycle, stops: Hook[]): Promise<void> {
+    for (const { call } of stops.reverse()) {
       const deadline = new Cancellation();
-      await this.#container.run.attempt(`Stopping ${quote(instance.node.name)}`, () => stop(deadline.signal), deadline);
+      await this.#container.run.attempt(
+        `Stopping ${quote(instance.node.name)}`,
+        () => call(deadline.signal as never),
+        deadline,
+      );
     }
   }
 }
@@ -73,9 +71,8 @@ function lifecyclesOf(instance: Instance): Lifecycle[] {
   return [...new Set(phases)].map((phase) => ({ instance, phase }));
 }
 
-function stopsOf({ instance, phase }: Lifecycle): ((deadline: AbortSignal) => unknown)[] {
-  return instance.hooks.filter((hook) => hook.kind === "stop" && hook.phase === phase).map(({ call }) => call)
-    .reverse() as [];
+function hooksOf({ instance, phase }: Lifecycle, kind: Hook["kind"]): Hook[] {
+  return instance.hooks.filter((hook) => hook.kind === kind && hook.phase === phase);
 }
 
 function inStartOrder(a: Lifecycle, b: Lifecycle): number {

@@ -91,6 +91,6 @@ export function modifier<T>(options: Omit<Modifier<T>, "~kind">): Need<T> {
   return { ...options, "~kind": "need" };
 }
 
-export function asModifier(need: Need): Modifier {
-  return need["~kind"] === "need" ? need as Modifier : { "~kind": "need", target: need as Target };
+export function targetOf(need: Need): Target {
+  return (need as Modifier).target ?? need;
 }

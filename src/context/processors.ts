@@ -2,7 +2,9 @@ import { fail, quote } from "../base/errors.ts";
 import { extension, type Ordered, type Source, type Sources } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { Definition } from "./definition.ts";
+import type { Container } from "./container.ts";
 import type { ProcessDefinitions } from "./refresh.ts";
+import { listedIn, replaceNode } from "./registry.ts";
 
 /** An application's definitions, after its conditions and before any bean is made. */
 export interface Definitions {
@@ -34,27 +36,33 @@ export function definitionProcessor(
   process: (definitions: Definitions, environment: Environment) => unknown,
   options?: Ordered,
 ): Source {
-  return extension<ProcessDefinitions>("definitionProcessor", (container) => {
-    const { registry } = container;
-    const own = (definition: Definition) => registry.find(definition).find(({ home }) => home === container.scope);
-    return process({
-      list: () => [...registry.nodes.values()].map(({ definition }) => definition),
-      add: (sources) => container.load(sources, { from: "a definition processor", isListed: true, isAutomatic: false }),
-      replace(definition) {
-        const node = own(definition) ??
-          fail(
-            "missing-bean",
-            `There is no bean named ${quote(definition.name)} to replace`,
-            "Use add() for a new one.",
-          );
-        registry.replace(node, definition);
-      },
-      remove(definition) {
-        const node = own(definition);
-        if (node) registry.remove(node);
-      },
-    }, container.run.environment);
-  }, options);
+  const asStep: ProcessDefinitions = (container, step) =>
+    step.measure("definition processor", () => process(definitionsOf(container), container.run.environment), {
+      kind: "callback",
+    });
+  return extension("definitionProcessor", asStep, options);
+}
+
+function definitionsOf(container: Container): Definitions {
+  const { registry } = container;
+  const own = (definition: Definition) => registry.find(definition).find(({ home }) => home === container.scope);
+  return {
+    list: () => [...registry.nodes.values()].map(({ definition }) => definition),
+    add: (sources) => container.load(sources, listedIn("a definition processor")),
+    replace(definition) {
+      const node = own(definition) ??
+        fail(
+          "missing-bean",
+          `There is no bean named ${quote(definition.name)} to replace`,
+          "Use add() for a new one.",
+        );
+      replaceNode(registry, node, definition);
+    },
+    remove(definition) {
+      const node = own(definition);
+      if (node) registry.remove(node);
+    },
+  };
 }
 
 /**

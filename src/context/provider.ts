@@ -1,4 +1,5 @@
 import { fail, quote } from "../base/errors.ts";
+import { dependentsFirst } from "./close-order.ts";
 import { modifier, type Need, type Target } from "./needs.ts";
 import type { BeanNode } from "./registry.ts";
 import { settled } from "./instance.ts";
@@ -32,6 +33,7 @@ export function provider<T>(target: Target<T>): Need<() => Promise<T>> {
       }
       const instance = owner.scope.obtain(node);
       if (node.definition.scope !== "prototype" && !owner.provided?.has(instance)) {
+        owner.scope.closeOrder = dependentsFirst;
         (owner.provided ??= new Map()).set(instance, { isCyclic: dependsOn(node, owner.node) });
       }
       return await settled(instance);

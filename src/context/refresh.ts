@@ -6,23 +6,30 @@ import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Conditional } from "./conditions/condition.ts";
 import type { Container } from "./container.ts";
-
 import { link } from "./graph.ts";
-import type { BeanNode, Registry } from "./registry.ts";
-import { settled } from "./instance.ts";
+import type { BeanNode } from "./registry.ts";
 
 /** The value of a `definitionProcessor` source. */
-export type ProcessDefinitions = (container: Container) => unknown;
+export type ProcessDefinitions = (container: Container, step: Step) => unknown;
 
-/** Settles which beans there are and checks their graph, creating nothing. Returns them, each after what it needs. */
-export async function prepareGraph(container: Container, step: Step): Promise<BeanNode[]> {
+export interface Graph {
+  /** The beans that are wanted for their own sake. One that is only needed waits for its dependent, unless it says not to. */
+  readonly roots: readonly BeanNode[];
+  /** Those and all that they lead to, each after what it needs. */
+  readonly linked: readonly BeanNode[];
+}
+
+/** Settles which beans there are and checks their graph, creating nothing. */
+export async function prepareGraph(container: Container, step: Step): Promise<Graph> {
   const { registry, run } = container;
   await decideConditions(container, step);
   for (const process of extensionsOf<ProcessDefinitions>(run.sources, "definitionProcessor")) {
-    await step.measure("definition processor", () => process(container), { kind: "callback" });
+    await process(container, step);
     await decideConditions(container, step);
   }
-  return step.measure("validation", () => link(registry, rootsOf(registry)));
+  const roots = [...registry.nodes.values()].filter(({ isListed, definition }) => isListed || definition.lazy === false)
+    .sort((a, b) => a.index - b.index);
+  return { roots, linked: step.measure("validation", () => link(registry, roots)) };
 }
 
 /** The code that evaluates conditions comes with the first of them, so an application without any does not carry it. */
@@ -32,27 +39,22 @@ export function decideConditions(container: Container, step: Step): Promise<void
 }
 
 /** Binds the settings, then makes the singletons: at the same time, where they are async and independent. */
-export async function createSingletons(container: Container, linked: readonly BeanNode[], step: Step): Promise<void> {
-  const { lazyInitialization } = container.run.settings;
-  const isEager = ({ definition: { scope = "singleton", lazy = lazyInitialization, background } }: BeanNode) =>
+export async function createSingletons(container: Container, { roots, linked }: Graph, step: Step): Promise<void> {
+  const { sources, settings } = container.run;
+  const isEager = ({ definition: { scope = "singleton", lazy = settings.lazyInitialization, background } }: BeanNode) =>
     scope === "singleton" && !lazy && !background;
   container.step = step;
-  container.processors = extensionsOf(container.run.sources, "beanProcessor");
+  container.processors = extensionsOf(sources, "beanProcessor");
   await bindSettings(container, linked);
-  const pending: Promise<unknown>[] = [];
-  for (const node of rootsOf(container.registry)) {
-    const instance = isEager(node) && container.obtain(node);
-    if (instance && instance.pending) pending.push(instance.pending);
-  }
-  await Promise.all(pending);
+  await Promise.all(roots.filter(isEager).map((node) => container.obtain(node).pending));
 }
 
 /** Reports the problems of all settings at once. */
 export async function bindSettings(container: Container, nodes: readonly BeanNode[]): Promise<void> {
   const errors: Error[] = [];
-  for (const node of nodes) {
+  for (const node of nodes.filter(({ definition }) => definition["~settings"])) {
     try {
-      if (node.definition["~settings"]) await settled(container.obtain(node));
+      await container.obtain(node).pending;
     } catch (error) {
       if (!isVernalError(error)) throw error;
       errors.push(error);
@@ -72,17 +74,12 @@ export async function afterSingletons(container: Container, invoke: Invoke): Pro
 
 /** Starts the background beans. One that fails is logged, and tried again when it is used. */
 export function warmUp(container: Container): void {
-  for (const node of container.registry.nodes.values()) {
-    if (!node.definition.background || !node.edges) continue;
-    // A timer, so that even a synchronous one lets the run return first.
-    container.scope.track(sleep(0).then(() => settled(container.obtain(node)))).catch((error) => {
-      if (!container.closing) container.run.log.error(`The background bean ${quote(node.name)} failed`, { error });
-    });
-  }
+  container.registry.nodes.forEach((node) => node.definition.background && node.edges && startLater(container, node));
 }
 
-/** The beans that are wanted for their own sake. One that is only needed waits for its dependent, unless it says not to. */
-export function rootsOf({ nodes }: Registry): BeanNode[] {
-  const roots = [...nodes.values()].filter(({ isListed, definition }) => isListed || definition.lazy === false);
-  return roots.sort((a, b) => a.index - b.index);
+/** With a timer, so that even a synchronous bean lets the run return first. */
+function startLater(container: Container, node: BeanNode): void {
+  container.scope.track(sleep(0).then(() => container.obtain(node).pending)).catch((error) => {
+    if (!container.closing) container.run.log.error(`The background bean ${quote(node.name)} failed`, { error });
+  });
 }

@@ -1,25 +1,28 @@
 import { after, type Awaitable, Cancellation, isThenable, within } from "../base/async.ts";
 import { fail, quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
-import { dependentsFirst } from "./close-order.ts";
 import type { Container } from "./container.ts";
 import { outsideRequest } from "./graph.ts";
-import type { Instance } from "./instance.ts";
+import { inCreationOrder, type Instance } from "./instance.ts";
 import type { BeanNode } from "./registry.ts";
 import { Tools } from "./tools.ts";
+
+const BEAN = { kind: "bean" };
 
 /** Makes beans and keeps them until it closes. A context has one scope, and each request that needs one has its own. */
 export class Scope {
   readonly container: Container;
+  /** The request that this scope is for. */
+  readonly request: unknown;
   /** The one instance of each singleton, or of each request-scoped bean. */
   readonly instances: Map<BeanNode, Instance> = new Map();
   /** The instances that may have something to release. */
   readonly open: Set<Instance> = new Set();
   /** Creations and releases under way. */
   readonly busy: Set<Promise<unknown>> = new Set();
-  /** The request that this scope is for. */
-  readonly request: unknown;
-  isClosed = false;
+  /** Set by a provider, after which the reverse of creation no longer closes dependents first. */
+  declare closeOrder?: (instances: Iterable<Instance>) => Instance[];
+  declare isClosed?: boolean;
 
   constructor(container: Container, request?: unknown) {
     this.container = container;
@@ -28,24 +31,23 @@ export class Scope {
 
   /** Starts a linked bean and whatever it needs. Beans that wait for nothing are made at once, in a fixed order. */
   obtain(root: BeanNode): Instance {
-    const top = { node: root, scope: this as Scope, needs: [] as Instance[] };
-    const stack = [top];
-    for (let next: BeanNode | undefined = root;;) {
-      const frame = stack[stack.length - 1];
-      if (next) {
-        const kind = next.definition.scope;
-        const scope: Scope = kind === "request" || kind === "prototype" ? frame.scope : next.home;
-        if (kind === "request" && !scope.request) outsideRequest(next, "code outside a request");
-        const existing = scope.instances.get(next);
-        if (existing) frame.needs.push(existing);
-        else stack.push({ node: next, scope, needs: [] });
+    const stack: Instance[] = [];
+    for (let node: BeanNode | undefined = root, top: Instance | undefined;;) {
+      let instance: Instance | undefined;
+      if (node) {
+        const kind = node.definition.scope;
+        const scope: Scope = kind === "request" || kind === "prototype" ? top?.scope ?? this : node.home;
+        if (kind === "request" && !scope.request) outsideRequest(node, "code outside a request");
+        instance = scope.instances.get(node);
+        if (!instance) stack.push({ node, scope, needs: [], hooks: [], cancellation: new Cancellation(), sequence: 0 });
       } else {
-        stack.pop();
-        stack[stack.length - 1].needs.push(frame.scope.#begin(frame.node, frame.needs));
+        instance = stack.pop()!;
+        instance.scope.#begin(instance);
       }
-      if (stack.length === 1) return top.needs[0];
-      const { node, needs } = stack[stack.length - 1];
-      next = node.edges![needs.length];
+      top = stack[stack.length - 1];
+      if (!top) return instance!;
+      if (instance) top.needs.push(instance);
+      node = top.node.edges![top.needs.length];
     }
   }
 
@@ -59,7 +61,9 @@ export class Scope {
     this.isClosed = true;
     for (const { isReady, cancellation } of this.open) if (!isReady) cancellation.cancel();
     if (this.busy.size) await within(patience, this.idle(), () => {});
-    for (const instance of dependentsFirst(this.open)) await this.release(instance);
+    for (const instance of this.closeOrder?.(this.open) ?? inCreationOrder(this.open).reverse()) {
+      await this.release(instance);
+    }
   }
 
   /** Runs an instance's cleanups, last registered first. Each runs once, and none can stop the others. */
@@ -82,19 +86,8 @@ export class Scope {
     return work;
   }
 
-  #begin(node: BeanNode, needs: Instance[]): Instance {
-    const instance: Instance = {
-      node,
-      scope: this,
-      needs,
-      hooks: [],
-      cancellation: new Cancellation(),
-      sequence: 0,
-      value: undefined,
-      isReady: false,
-      isReleased: false,
-      pending: undefined,
-    };
+  #begin(instance: Instance): void {
+    const { node, needs } = instance;
     const isKept = node.definition.scope !== "prototype";
     const finish = (value: unknown) => {
       instance.isReady = true;
@@ -116,40 +109,45 @@ export class Scope {
     } catch (error) {
       discard(error);
     }
-    return instance;
   }
 
   #create(instance: Instance): Awaitable<unknown> {
     const { container } = this;
-    const { name, definition, links } = instance.node;
+    const { name, definition } = instance.node;
     if (this.isClosed) contextClosed(name);
     instance.sequence = container.created++;
     this.open.add(instance);
-    const supplied: Record<string, unknown> = {};
-    let next = 0;
-    links!.forEach(({ name, need, nodes }) => {
-      const values = nodes.map((node) => need.defer ? need.defer(node, instance) : instance.needs[next++].value);
-      supplied[name] = need.count === "all" ? values : values[0];
-    });
-    return container.measure(instance.node, (step) => {
+    const supplied = supply(instance);
+    const create = (step: Step) => {
       const made = definition.create(supplied as never, new Tools(instance, step));
-      return container.processors.length || container.lifecycles.isRunning
-        ? this.#complete(instance, made, step)
-        : made;
-    });
+      return container.processors.length || container.lifecycles.isRunning ? complete(instance, made, step) : made;
+    };
+    // Prototypes and request-scoped beans would fill the timeline once the start is over.
+    const isKept = !!container.step || (definition.scope ?? "singleton") === "singleton";
+    return container.run.timeline.measure(name, create, BEAN, container.step, isKept);
   }
+}
 
-  /** Passes a new bean through the processors, and starts it if the others have started. */
-  #complete(instance: Instance, made: unknown, step: Step): Awaitable<unknown> {
-    const { processors, lifecycles } = this.container;
-    for (const process of processors) {
-      made = after(
-        made,
-        (value) => after(process(value, instance.node.definition), (replacement) => replacement ?? value),
-      );
-    }
-    return after(made, (value) => after(lifecycles.startLate(instance, step), () => value));
+/** The first argument of `create`. */
+function supply(instance: Instance): Record<string, unknown> {
+  const { node: { links }, needs } = instance;
+  const supplied: Record<string, unknown> = {};
+  for (let index = 0, next = 0; index < links!.length; index++) {
+    const { name, need, nodes } = links![index];
+    if (need.defer) supplied[name] = need.defer(nodes[0], instance);
+    else if (need.count === "all") supplied[name] = nodes.map(() => needs[next++].value);
+    else supplied[name] = nodes[0] && needs[next++].value;
   }
+  return supplied;
+}
+
+/** Passes a new bean through the processors, and starts it if the others have started. */
+function complete(instance: Instance, made: unknown, step: Step): Awaitable<unknown> {
+  const { processors, lifecycles } = instance.scope.container;
+  for (const process of processors) {
+    made = after(made, (value) => after(process(value, instance.node.definition), (other) => other ?? value));
+  }
+  return after(made, (value) => after(lifecycles.startLate(instance, step), () => value));
 }
 
 export function contextClosed(name: string): never {

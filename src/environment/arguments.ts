@@ -1,4 +1,5 @@
 import { fail } from "../base/errors.ts";
+import type { Logger } from "../logging/logger.ts";
 import { type ConfigEntry, type PropertySource, sourceOfEntries } from "./property-source.ts";
 
 /** The command line, parsed. */
@@ -11,7 +12,7 @@ export interface Arguments {
   readonly raw: readonly string[];
 }
 
-export function parseArguments(raw: readonly string[]): Arguments {
+export function parseArguments(raw: readonly string[], log: Logger): Arguments {
   const options = new Map<string, string[]>();
   const nonOptions: string[] = [];
   const end = raw.indexOf("--");
@@ -24,6 +25,9 @@ export function parseArguments(raw: readonly string[]): Arguments {
     }
     const values = options.get(name) ?? [];
     if (value.length) values.push(value.join("="));
+    else if (name.includes(".") && raw[index + 1]?.match(/^[^-]/)) {
+      log.warn(`${argument} has no value. To give it the next argument, write ${argument}=value.`);
+    }
     options.set(name, values);
   });
   return { options: Object.fromEntries(options), nonOptions, raw };

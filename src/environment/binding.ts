@@ -45,7 +45,7 @@ export function checked<T>({ value, places }: Gathered): T | undefined {
 
 /** Reads one of Vernal's own keys, which need no validation beyond their shape. */
 export function read<T>(sources: readonly PropertySource[], prefix: string, shape: Shape): T | undefined {
-  return hasBelow(sources, ...prefix.split(".")) ? checked(gather(sources, prefix, shape)) : undefined;
+  return hasBelow(sources, prefix) ? checked(gather(sources, prefix, shape)) : undefined;
 }
 
 /** Gathers, then validates, and reports every problem at once. */

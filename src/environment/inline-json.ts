@@ -1,15 +1,14 @@
 import { fail } from "../base/errors.ts";
 import { findAll } from "./lookup.ts";
-import { entriesOf, placeOf, type PropertySource, sourceOfEntries } from "./property-source.ts";
+import { entriesOf, insertBelow, placeOf, type PropertySource, sourceOfEntries } from "./property-source.ts";
 
-/** The keys of the JSON object in `vernal.application.json`, taken from the highest source that has one. */
-export function inlineJsonSource(sources: readonly PropertySource[]): PropertySource | undefined {
+/** Adds the keys of the JSON object in `vernal.application.json`, from the highest source that has one, once. */
+export function addInlineJson(sources: PropertySource[]): void {
   const property = findAll(sources, "vernal.application.json").find(({ value }) => value);
-  if (!property) return undefined;
+  if (!property || sources.some(({ name }) => name === "inline JSON")) return;
   const place = placeOf(property);
-  return sourceOfEntries("inline JSON", entriesOf(parseJsonObject(property.value, place), place), {
-    label: `${place}, key `,
-  });
+  const entries = entriesOf(parseJsonObject(property.value, place), place);
+  insertBelow(sources, "arguments", sourceOfEntries("inline JSON", entries, { label: `${place}, key ` }));
 }
 
 /** Numbers keep the digits that were typed, where the runtime can tell them. Errors do not quote the text. */

@@ -24,8 +24,8 @@ export function cursorsAt(sources: readonly PropertySource[], parts: readonly st
 }
 
 /** Whether anything may be set at or below a name. Most starts can skip most of Vernal's keys on this alone. */
-export function hasBelow(sources: readonly PropertySource[], ...parts: string[]): boolean {
-  return cursorsAt(sources, parts).length > 0;
+export function hasBelow(sources: readonly PropertySource[], key: string): boolean {
+  return cursorsAt(sources, splitKey(key)).length > 0;
 }
 
 /** One part further down. With `exact`, a layer that has this very spelling offers no other. */

@@ -1,13 +1,13 @@
 import { fail, quote } from "../base/errors.ts";
 
 /** Each profile followed by the members of its group, depth first, and each only once. */
-export function expandGroups(profiles: readonly string[], groups: ReadonlyMap<string, readonly string[]>): string[] {
+export function expandGroups(profiles: readonly string[], groups?: ReadonlyMap<string, readonly string[]>): string[] {
   const expanded = new Set<string>();
   const stack = [...profiles].reverse();
   for (let profile; (profile = stack.pop()) !== undefined;) {
     if (expanded.has(profile)) continue;
     expanded.add(profile);
-    stack.push(...[...groups.get(profile) ?? []].reverse());
+    stack.push(...[...groups?.get(profile) ?? []].reverse());
   }
   return [...expanded];
 }

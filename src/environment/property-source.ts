@@ -1,5 +1,6 @@
 import { placeIn } from "../base/errors.ts";
 import type { Variables } from "../host/host.ts";
+import type { Logger } from "../logging/logger.ts";
 import { exceeded, MAX_NESTING } from "./limits.ts";
 import { joinKey, relaxed, splitKey, splitVariable, variableName } from "./names.ts";
 
@@ -130,7 +131,7 @@ export function propertyOf(entry: ConfigEntry, layer: Layer): Property {
   return { key, parts, value: value === true ? "" : value, isFlag: value === true, line, layer };
 }
 
-export function variablesSource(variables: Variables): PropertySource {
+export function variablesSource(variables: Variables, log: Logger): PropertySource {
   const options = { variables: true, label: "variable " };
   if (typeof variables !== "function") {
     const copy = { ...variables };
@@ -139,6 +140,7 @@ export function variablesSource(variables: Variables): PropertySource {
       "~layer": new Layer("variables", Object.keys(copy), () => entriesOf(copy, "variables"), options),
     };
   }
+  log.warn("Variables were skipped, where config could be: only those that --allow-env names are read, by exact name.");
   return sourceOfLookUp("variables", {
     ...options,
     lookUp(key) {

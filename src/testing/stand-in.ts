@@ -3,6 +3,7 @@ import { extension, type Source } from "../base/source.ts";
 import { bean, isDefinition } from "../context/definition.ts";
 import type { Infer, Target } from "../context/needs.ts";
 import type { ProcessDefinitions } from "../context/refresh.ts";
+import { listedIn, replaceNode } from "../context/registry.ts";
 
 /**
  * Puts `value` in the place of a bean, or of every bean that provides a token. The original is never made, nor is
@@ -24,7 +25,7 @@ export function standIn<T extends Target>(target: T, value: Infer<T>): Source {
     for (const other of others) registry.remove(other);
     if (original) {
       const { name, order, provides, primary, "~key": key } = original.definition;
-      return registry.replace(original, {
+      return replaceNode(registry, original, {
         "~kind": "bean",
         "~key": key,
         name,
@@ -43,10 +44,6 @@ export function standIn<T extends Target>(target: T, value: Infer<T>): Source {
       );
     }
     const definition = bean({ name: `standIn(${target.name})`, create });
-    registry.add([{ ...definition, provides: target } as typeof definition], {
-      from: "standIn()",
-      isListed: true,
-      isAutomatic: false,
-    });
+    registry.add([{ ...definition, provides: target } as typeof definition], listedIn("standIn()"));
   });
 }

@@ -1,7 +1,8 @@
-import { type Context as HonoContext, type ErrorHandler, Hono, type NotFoundHandler } from "hono";
+import type { Context as HonoContext, ErrorHandler, Hono, NotFoundHandler } from "hono";
 import { builtIns } from "../context/built-ins.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import { all, optional, type Token } from "../context/needs.ts";
+import { createHono } from "./hono.ts";
 
 export const ROUTES: Token<Hono> = { "~kind": "token", name: "vernal.routes" };
 export const MIDDLEWARE: Token<Hono> = { "~kind": "token", name: "vernal.middleware" };
@@ -22,7 +23,7 @@ export function webApp(): Definition<Hono> {
     },
     create({ environment, middleware, routes, onError, notFound }, tools) {
       const base = environment.get("server.base-path") ?? environment.get("server.servlet.context-path");
-      const app = new Hono();
+      const app = createHono();
       for (const part of [...middleware, ...routes]) app.route(base || "/", part);
       app.notFound(notFound ?? ((c) => errorResponse(c, 404, "Not Found")));
       return app.onError(

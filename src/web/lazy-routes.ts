@@ -1,4 +1,4 @@
-import { type Context as HonoContext, Hono, type Next } from "hono";
+import type { Context as HonoContext, Hono, Next } from "hono";
 import { routePath } from "hono/route";
 import { fail, quote } from "../base/errors.ts";
 import { byOrder, sourcesOf } from "../base/source.ts";
@@ -9,9 +9,10 @@ import { link } from "../context/graph.ts";
 import type { Needs } from "../context/needs.ts";
 import { provider } from "../context/provider.ts";
 import { bindSettings, decideConditions } from "../context/refresh.ts";
-import type { BeanNode } from "../context/registry.ts";
+import { type BeanNode, listedIn } from "../context/registry.ts";
 import { settled } from "../context/instance.ts";
 import { executionContextOf, MIDDLEWARE, ROUTES } from "./app.ts";
+import { createHono } from "./hono.ts";
 import { SCOPE_MIDDLEWARE } from "./request-scope.ts";
 import { mounted, routes, type RoutesOptions } from "./routes.ts";
 
@@ -87,7 +88,7 @@ async function load(container: Container, name: string, load: () => Promise<obje
   const { registry, run: { timeline } } = container;
   const sources = sourcesOf(await timeline.measure(name, load, { kind: "import" }));
   const before = new Set(registry.nodes.values());
-  container.load(sources, { from: `the lazy routes ${quote(name)}`, isListed: true, isAutomatic: false });
+  container.load(sources, listedIn(`the lazy routes ${quote(name)}`));
   if (registry.undecided.length) await timeline.measure(name, (step) => decideConditions(container, step));
   const own = new Set([
     ...sources.filter(isDefinition).flatMap((definition) => registry.find(definition)),
@@ -114,7 +115,7 @@ function delegateTo(parts: Hono[], base: string): Delegate {
   const calls = new WeakMap<Request, { outer: HonoContext; isMiss?: boolean }>();
   const copy = (from: HonoContext, to: HonoContext) =>
     Object.entries(from.var).forEach(([key, value]) => to.set(key, value));
-  const app = new Hono().use(async (c, next) => {
+  const app = createHono().use(async (c, next) => {
     const { outer } = calls.get(c.req.raw)!;
     copy(outer, c);
     await next().finally(() => copy(c, outer));

@@ -1,10 +1,10 @@
-import { type Env, type ErrorHandler, Hono, type MiddlewareHandler, type NotFoundHandler } from "hono";
+import type { Env, ErrorHandler, Hono, MiddlewareHandler, NotFoundHandler } from "hono";
 import { after, type Awaitable } from "../base/async.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
 import type { Needs, Supplied } from "../context/needs.ts";
 import type { BeanTools } from "../context/tools.ts";
-import { ERROR_HANDLER, MIDDLEWARE, NOT_FOUND_HANDLER, ROUTES } from "./app.ts";
-import { webServer } from "./server.ts";
+import { ERROR_HANDLER, MIDDLEWARE, NOT_FOUND_HANDLER, ROUTES, webApp } from "./app.ts";
+import { createHono } from "./hono.ts";
 
 /** What {@linkcode routes} takes. */
 export interface RoutesOptions<N extends Needs, App, E extends Env = Env> extends CommonOptions<N> {
@@ -28,7 +28,7 @@ export interface RoutesOptions<N extends Needs, App, E extends Env = Env> extend
 export function routes<N extends Needs = Record<never, never>, App = void, E extends Env = Env>(
   options: RoutesOptions<N, App, E>,
 ): Definition<App extends { fetch: unknown } ? App : Hono<E>> {
-  return { ...mounted(options), provides: ROUTES, "~brings": [webServer()] } as never;
+  return { ...mounted(options), provides: ROUTES, "~brings": [webApp()] } as never;
 }
 
 /** A bean that is a Hono with these routes on it. */
@@ -38,7 +38,7 @@ export function mounted<N extends Needs, E extends Env>(
   return bean({
     ...options,
     create(needs, tools) {
-      const app = new Hono<E>();
+      const app = createHono<E>();
       return after(
         mount(app, needs, tools),
         (returned) => ((returned as Hono | undefined)?.routes ? returned : app) as Hono,

@@ -99,7 +99,7 @@ export async function probe(
     if (!handler) announce();
   };
   const announce = (answer?: ProbeReady["answer"]) => {
-    const port = container?.context.environment.get("local.server.port");
+    const port = container?.run.environment.get("local.server.port");
     if (!port) setInterval(() => {}, 1000); // With no server to keep it, the process must still be there to report.
     print({ port, answer } satisfies ProbeReady);
   };

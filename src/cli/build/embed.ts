@@ -1,7 +1,7 @@
 import { placeIn, quote } from "../../base/errors.ts";
 import { looksSecret, quoteLocation } from "../../base/secrets.ts";
+import { bannerPath } from "../../config/banner.ts";
 import { checkKeys, declared, ON_PLATFORM } from "../../config/keys.ts";
-import type { Embedded } from "../../config/embedded.ts";
 import { openFileStore } from "../../config/file-store.ts";
 import {
   DEFAULT_LOCATION,
@@ -13,9 +13,9 @@ import {
   parseLocations,
 } from "../../config/locations.ts";
 import { basenamesOf, messageFiles } from "../../config/message-files.ts";
-import { bannerPath, type ConfigDocument, type ConfigStore, folderOf } from "../../config/store.ts";
+import { type ConfigDocument, type ConfigStore, type Embedded, folderOf } from "../../config/store.ts";
 import { checked, gather, STRINGS } from "../../environment/binding.ts";
-import { findAll } from "../../environment/lookup.ts";
+import { findAll, hasBelow } from "../../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../../environment/property-source.ts";
 import { currentHost } from "../../host/host.ts";
 import { Logging } from "../../logging/logger.ts";
@@ -26,15 +26,15 @@ import { dependenciesOf } from "./modules.ts";
 import type { Found } from "./scan.ts";
 
 export interface Config extends Embedded {
-  /** Whether choosing among the files takes more than their profiles. */
-  readonly needsResolver: boolean;
+  /** The exports of `vernal/manifest` that make the sources which these files need. */
+  readonly features: readonly ("configResolver" | "profileDocuments" | "bannerFile")[];
 }
 
 /** Reads the config files of every profile, what they import, the messages and the banner. No variable is consulted. */
 export function embed(project: Project, found: Found, names: readonly string[]): Promise<Config> {
   const host = currentHost();
   const sources = found.listed.flatMap(({ sources }) => sources);
-  const store = openFileStore({ host, cwd: project.root, sources, log: new Logging().logger("vernal") });
+  const store = openFileStore({ host, options: { cwd: project.root }, sources, log: new Logging().logger("vernal") });
   return new Timeline(host.now, false).measure("embed", async (step) => {
     const collector = new Collector(store, names, step);
     await collector.collect(DEFAULT_LOCATION, "", "");
@@ -47,17 +47,24 @@ export function embed(project: Project, found: Found, names: readonly string[]):
         if (isInside(path)) files.set(path, await store.read(path, "properties", step));
       }
     }
-    const banner = bannerPath(values("vernal.banner.location").at(-1));
+    const location = bannerPath(values("vernal.banner.location").at(-1));
+    const banner = isInside(location) ? store.banner(location) : undefined;
     const asked = [...found.packages, ...project.dependencies].filter((name) => findPackage(name, project.root));
     return {
       extensions: store.extensions,
       files: [...files].map(([path, documents]) => ({ path, profile: profiles.get(path), documents })),
-      needsResolver: `${names}` !== "application" ||
-        documents.some((source) => ["vernal.config.import", ON_PLATFORM].some((key) => declared(source, key))),
-      banner: isInside(banner) ? store.banner(banner) : undefined,
+      features: [...loaderFor(documents, names), ...banner === undefined ? [] : ["bannerFile" as const]],
+      banner,
       packages: [...new Set([...asked, ...dependenciesOf(project).map(([name]) => name)])].sort(),
     };
   });
+}
+
+/** The least code that can choose among these documents. The core does it when only the files' names decide. */
+function loaderFor(documents: readonly PropertySource[], names: readonly string[]): Config["features"] {
+  const imports = ["vernal.config.import", ON_PLATFORM].some((key) => declared(documents, key));
+  if (imports || `${names}` !== "application") return ["configResolver"];
+  return hasBelow(documents, "vernal.config.activate") ? ["profileDocuments"] : [];
 }
 
 /** Follows every import, whatever profile or platform its document is for. */

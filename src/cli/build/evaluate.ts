@@ -3,9 +3,10 @@ import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import type { Plugin } from "esbuild";
+import { bootstrapInitializer } from "../../application/extensions.ts";
 import { PROBE } from "../../application/phases.ts";
 import { messageOf } from "../../base/errors.ts";
-import { extension } from "../../base/source.ts";
+
 import { bundle } from "../bundler.ts";
 import { CommandError } from "../command.ts";
 
@@ -46,7 +47,7 @@ async function withoutStarting<T>(load: () => Promise<T>, specifier: string): Pr
   const slot = Symbol.for(PROBE);
   const attempt = new Promise<undefined>((resolve) => {
     const hold = () => new Promise(() => resolve(undefined));
-    Reflect.set(globalThis, slot, extension("bootstrapInitializer", hold, { order: -Infinity }));
+    Reflect.set(globalThis, slot, bootstrapInitializer(hold, { order: -Infinity }));
   });
   try {
     return await Promise.race([attempt, load()]);

@@ -4,7 +4,7 @@ import { messageOf } from "../../base/errors.ts";
 import { flatten, isListable, type Source } from "../../base/source.ts";
 import type { Configuration } from "../../context/conditions/configuration.ts";
 import { type Definition, isDefinition } from "../../context/definition.ts";
-import { asModifier } from "../../context/needs.ts";
+import { targetOf } from "../../context/needs.ts";
 import type { LazyRoutes } from "../../web/lazy-routes.ts";
 import { bundle } from "../bundler.ts";
 import { CommandError } from "../command.ts";
@@ -166,7 +166,7 @@ function topLevel(listed: Listed[]): Listed[] {
   }
   for (const definition of behindRoutes) {
     inner.add(definition);
-    const targets = Object.values(definition.needs ?? {}).map((need) => need && asModifier(need).target);
+    const targets = Object.values(definition.needs ?? {}).map((need) => need && targetOf(need));
     for (const target of targets) if (target && isDefinition(target)) behindRoutes.add(target);
   }
   return listed.filter(({ sources }) => {

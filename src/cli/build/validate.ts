@@ -1,12 +1,14 @@
 import { isAbsolute, relative } from "node:path";
 import * as phases from "../../application/phases.ts";
+import { ownProcess } from "../../application/process.ts";
 import { isVernalError, quote } from "../../base/errors.ts";
 import { extension, type Source, sourcesOf } from "../../base/source.ts";
 import { configResolver } from "../../config/config-data.ts";
-import { type Embedded, embeddedStore } from "../../config/embedded.ts";
+import type { Embedded } from "../../config/store.ts";
 import type { Container } from "../../context/container.ts";
 import { bean, isDefinition } from "../../context/definition.ts";
-import { asModifier, type Token } from "../../context/needs.ts";
+import { targetOf, type Token } from "../../context/needs.ts";
+import { listedIn } from "../../context/registry.ts";
 import { prepareGraph } from "../../context/refresh.ts";
 import type { Runtime } from "../../host/runtime.ts";
 import type { LazyRoutes } from "../../web/lazy-routes.ts";
@@ -32,7 +34,7 @@ export async function validate(listed: readonly Listed[], embedded: Embedded, op
     const label = profiles ? `profile ${profiles}` : "the default profile";
     try {
       await checkGraph(
-        [...inert, configResolver(), extension("configStore", () => embeddedStore(embedded))],
+        [...inert, configResolver(), extension("embedded", embedded)],
         profiles,
         options,
       );
@@ -69,25 +71,25 @@ async function checkGraph(
   const args = ["--vernal.config.on-not-found=ignore", `--vernal.config.name=${names}`];
   if (profiles) args.push(`--vernal.profiles.active=${profiles}`);
   const run = await readEnvironment({
-    sources: [sources, extension("definitionProcessor", completeGraph)],
+    sources: [sources, extension("definitionProcessor", completeGraph), ownProcess()],
     args,
     env: {},
     host: { runtime },
   }, { quiet: true });
   run.applySettings();
-  await run.phase("context", (step) => phases.context(run, step));
-  await run.phase("sources", (step) => phases.sources(run, step));
-  await run.phase("refresh", (step) => prepareGraph(run.container!, step));
+  await run.phase("context", phases.context);
+  await run.phase("sources", phases.sources);
+  await run.phase("refresh", (_, step) => prepareGraph(run.container!, step));
 }
 
 /** Adds what arrives only at run time: the modules of lazy routes, and a Worker's bindings. */
 async function completeGraph(container: Container): Promise<void> {
   const { registry } = container;
   for (const { name, definition } of registry.nodes.values()) {
-    const registration = { from: `the lazy routes "${name}"`, isListed: true, isAutomatic: false };
+    const registration = listedIn(`the lazy routes "${name}"`);
     const content = (definition as LazyRoutes)["~lazy"];
     if (typeof content === "function") container.load(sourcesOf(await content()), registration);
-    for (const { target } of Object.values(definition.needs ?? {}).map(asModifier)) {
+    for (const target of Object.values(definition.needs ?? {}).map(targetOf)) {
       if (!target.name.startsWith("binding(") || registry.find(target).length) continue;
       registry.add([bean({ name: target.name, provides: target as Token, create() {} })], registration);
     }

@@ -1,12 +1,13 @@
 import { fail, quote } from "../../base/errors.ts";
 import { byOrder, extensionsOf, sourcesOf } from "../../base/source.ts";
+import { openStores } from "../../config/stores.ts";
 import { BOOLEAN, read, STRINGS } from "../../environment/binding.ts";
 import { cloudPlatform } from "../../environment/cloud-platform.ts";
 import { toBoolean } from "../../environment/conversion.ts";
 import type { Step } from "../../startup/timeline.ts";
 import type { Container } from "../container.ts";
 import { isDefinition } from "../definition.ts";
-import type { Undecided } from "../registry.ts";
+import { listedIn, type Undecided } from "../registry.ts";
 import type { Conditional, ConditionContext } from "./condition.ts";
 import type { Configuration, Filter } from "./configuration.ts";
 import { type Decision, Decisions } from "./decisions.ts";
@@ -43,7 +44,7 @@ async function apply(container: Container, item: Undecided, step: Step): Promise
   try {
     const loaded = load ? sourcesOf(await step.measure(name, load, { kind: "import" })) : [];
     const from = `the configuration ${quote(name)}`;
-    container.load([sources, loaded], { from, isListed: true, isAutomatic: isAutomatic || item.isAutomatic });
+    container.load([sources, loaded], listedIn(from, isAutomatic || item.isAutomatic));
   } catch (error) {
     registry.decisions!.all.delete(source); // A lazy route tries again.
     throw error;
@@ -96,7 +97,7 @@ function conditionContext({ registry, run }: Container): ConditionContext {
       if (!answers.has(key)) answers.set(key, registry.find(target).map(({ name }) => name));
       return answers.get(key)!;
     },
-    isInstalled: (name) => run.stores[0]?.isInstalled(name) ?? false,
+    isInstalled: (name) => openStores(run)[0]?.isInstalled(name) ?? false,
   };
 }
 

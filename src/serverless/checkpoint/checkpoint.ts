@@ -5,7 +5,7 @@ import type { Awaitable } from "../../base/async.ts";
 import { isVernalError, messageOf, quote, VernalError } from "../../base/errors.ts";
 import { extension, type Source } from "../../base/source.ts";
 import type { Context } from "../../context/context.ts";
-import type { Instance } from "../../context/instance.ts";
+import { inCreationOrder, type Instance } from "../../context/instance.ts";
 import { rebuild, rereadEnvironment, restartTimeline } from "./restore.ts";
 import { type Readings, recordReadings, watchForChanges } from "./staleness.ts";
 
@@ -40,7 +40,7 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
   const run = container.run as Run;
   const { readiness } = container.availability;
   const resume = async () => {
-    await run.phase("lifecycles", (step) => container.lifecycles.start(step));
+    await run.phase("lifecycles", (_, step) => container.lifecycles.start(step));
     await container.emit({ type: "readiness", state: readiness });
   };
   let wasTaken = false;
@@ -66,7 +66,8 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
 /** CRaC's rules: hooks run in reverse before and forward after, all of them even if one throws, and a failure undoes it. */
 async function checkpointAndRestore(run: Run, take: Take, readings: Readings): Promise<Context | undefined> {
   const container = run.container!;
-  const { scope, context } = container;
+  const context = run.context!;
+  const { scope } = container;
   const failures: Failure[] = [];
   const attempt = (who: string) => async (call: () => unknown) => {
     try {
@@ -76,7 +77,7 @@ async function checkpointAndRestore(run: Run, take: Take, readings: Readings): P
     }
   };
   const tell = async (kind: "checkpoint" | "restore", instances: Iterable<Instance>) => {
-    const hooks = [...instances].sort((a, b) => a.sequence - b.sequence)
+    const hooks = inCreationOrder(instances)
       .flatMap(({ node, hooks }) =>
         hooks.filter((hook) => hook.kind === kind).map(({ call }) => ({ name: node.name, call }))
       );
@@ -103,13 +104,13 @@ async function checkpointAndRestore(run: Run, take: Take, readings: Readings): P
   }
 
   restartTimeline(run, moment ?? run.timeline.now());
-  const reason = await run.phase("environment", (step) => rereadEnvironment(run, step));
+  const reason = await run.phase("environment", rereadEnvironment);
   if (reason) {
     run.log.warn(`Starting cold, not from the snapshot: ${reason}`);
     await context.close();
     return await startCold(run, readings);
   }
-  await run.phase("restore", async (step) => {
+  await run.phase("restore", async (_, step) => {
     const stale = findStale();
     await step.measure(
       "restore hooks",

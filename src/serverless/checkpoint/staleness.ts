@@ -3,7 +3,8 @@ import { extension, type Source } from "../../base/source.ts";
 import { builtIns } from "../../context/built-ins.ts";
 import type { Container } from "../../context/container.ts";
 import type { Definition } from "../../context/definition.ts";
-import { asModifier } from "../../context/needs.ts";
+import { targetOf } from "../../context/needs.ts";
+import { replaceNode } from "../../context/registry.ts";
 import type { ProcessDefinitions } from "../../context/refresh.ts";
 import type { Instance } from "../../context/instance.ts";
 import { gather } from "../../environment/binding.ts";
@@ -42,12 +43,13 @@ function everything({ sources }: Environment): Reading {
 }
 
 function needsAny({ needs = {} }: Definition, ...tokens: { name: string }[]): boolean {
-  return Object.values(needs).some((need) => tokens.some(({ name }) => asModifier(need).target.name === name));
+  return Object.values(needs).some((need) => tokens.some(({ name }) => targetOf(need).name === name));
 }
 
 /** Gives each bean that needs the environment, or the context, a view of it that notes what the bean reads. */
 export function recordReadings(readings: Readings): Source {
-  return extension<ProcessDefinitions>("definitionProcessor", ({ registry, context }) => {
+  return extension<ProcessDefinitions>("definitionProcessor", ({ registry, run }) => {
+    const context = run.context!;
     for (const node of [...registry.nodes.values()]) {
       const { definition } = node;
       if (definition["~settings"] || !needsAny(definition, builtIns.environment, builtIns.context)) continue;
@@ -64,7 +66,7 @@ export function recordReadings(readings: Readings): Source {
         },
       };
       readings.set(recording, new Map());
-      registry.replace(node, recording);
+      replaceNode(registry, node, recording);
     }
   });
 }

@@ -2,7 +2,7 @@ import type { Hono } from "hono";
 import type { ApplicationOptions } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
 import { fail } from "../../base/errors.ts";
-import { listener } from "../../context/events.ts";
+import { listener } from "../../application/listeners.ts";
 import { ROUTES } from "../../web/app.ts";
 import { type Hosted, startHosted } from "../../web/handler.ts";
 import { FUNCTION, type LambdaContext } from "./function.ts";

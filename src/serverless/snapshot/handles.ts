@@ -2,6 +2,7 @@ import { sleep } from "../../base/async.ts";
 import { fail, quote } from "../../base/errors.ts";
 import { extension, type Source } from "../../base/source.ts";
 import type { ProcessDefinitions } from "../../context/refresh.ts";
+import { replaceNode } from "../../context/registry.ts";
 import { globals } from "../../host/globals.ts";
 
 interface Handle {
@@ -34,7 +35,7 @@ export function trackHandles(): { source: Source; check(): Promise<void> } {
     source: extension<ProcessDefinitions>("definitionProcessor", ({ registry }) => {
       for (const node of [...registry.nodes.values()]) {
         const { definition } = node;
-        registry.replace(node, {
+        replaceNode(registry, node, {
           ...definition,
           create: (needs, tools) =>
             isChecked ? definition.create(needs, tools) : owner.run(node.name, () => definition.create(needs, tools)),

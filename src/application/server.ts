@@ -1,8 +1,9 @@
 import { fail, messageOf, VernalError } from "../base/errors.ts";
-import { extensionsOf } from "../base/source.ts";
-import { builtIns } from "../context/built-ins.ts";
+import { extension, extensionsOf, type Source } from "../base/source.ts";
 import type { Surroundings } from "../context/container.ts";
 import { bean, type Definition } from "../context/definition.ts";
+import type { ProcessDefinitions } from "../context/refresh.ts";
+import { listedIn } from "../context/registry.ts";
 import { read } from "../environment/binding.ts";
 import { findAll } from "../environment/lookup.ts";
 import { propertySource } from "../environment/property-source.ts";
@@ -10,27 +11,33 @@ import { serveOnBun } from "../host/server/bun.ts";
 import { serveOnDeno } from "../host/server/deno.ts";
 import { importNodeAdapter, serveOnNode } from "../host/server/node.ts";
 import type { Address, Fetch, Server } from "../host/server/server.ts";
-import { shared, webApp } from "./app.ts";
 
 /** The server starts after every other lifecycle, and so stops before them. */
 const PHASE = 1e15;
 
-/** The bean that listens on a port, if the application's web type is `server`. */
-export function webServer(): Definition {
-  return shared(bean({
+/** Gives an application that has routes the bean that listens on a port, if its web type is `server`. */
+export function webServer(): Source {
+  return extension<ProcessDefinitions>("definitionProcessor", ({ registry, run }) => {
+    const app = registry.nodes.get("vernal.web")?.definition as Definition<{ fetch: Fetch }> | undefined;
+    if (app && run.settings.webApplicationType !== "handler") {
+      registry.add([serverOf(app, run)], listedIn("Vernal", true));
+    }
+  });
+}
+
+function serverOf(app: Definition<{ fetch: Fetch }>, run: Surroundings): Definition {
+  return bean({
     name: "vernal.server",
     lazy: false,
-    needs: { app: webApp(), context: builtIns.context },
-    create({ app, context }, tools) {
-      const { run } = context["~container"];
-      if (run.settings.webApplicationType === "handler") return;
+    needs: { app },
+    create({ app }, tools) {
       let close: Server["close"] | undefined;
       tools.onStart(async () => {
         close = (run.settings.webApplicationType ?? "server") === "server" ? await start(app.fetch, run) : undefined;
       }, { phase: PHASE });
       tools.onStop((deadline) => close?.(deadline));
     },
-  }));
+  });
 }
 
 async function start(fetch: Fetch, run: Surroundings): Promise<Server["close"] | undefined> {

@@ -1,8 +1,8 @@
-import { extension, type Source } from "../base/source.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { Source } from "../base/source.ts";
 import { parseJsonObject } from "../environment/inline-json.ts";
 import { findAll } from "../environment/lookup.ts";
 import { type ConfigEntry, entriesOf, insertBelow, sourceOfEntries } from "../environment/property-source.ts";
+import { environmentPostProcessor } from "./extensions.ts";
 
 /**
  * Exposes Cloud Foundry's `VCAP_APPLICATION` as `vcap.application.*`, and each service in `VCAP_SERVICES` as
@@ -17,7 +17,7 @@ import { type ConfigEntry, entriesOf, insertBelow, sourceOfEntries } from "../en
  * ```
  */
 export function cloudFoundry(): Source {
-  return extension("environmentPostProcessor", ({ sources }: Environment) => {
+  return environmentPostProcessor(({ sources }) => {
     const json = (name: string) => parseJsonObject(findAll(sources, name)[0]?.value || "{}", `variable ${name}`);
     const services = Object.values(json("VCAP_SERVICES")).flat() as { name?: string; label?: string }[];
     const byName = Object.fromEntries(services.map((service) => [service.name ?? service.label, service]));

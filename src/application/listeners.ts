@@ -1,0 +1,39 @@
+import type { Ordered, Source } from "../base/source.ts";
+import { type EventName, type EventOf, type RunListener, typeOf } from "../context/events.ts";
+import type { Subscription } from "../events/dispatcher.ts";
+import { called } from "./callbacks.ts";
+
+/**
+ * Listens to an event, from the first moment of the run. Listeners are awaited one after another.
+ *
+ * @example
+ * ```ts
+ * import { listener } from "vernal";
+ *
+ * export const hello = listener("ready", ({ context }) => console.log(`${context.name} is open`));
+ * ```
+ */
+export function listener<E extends EventName>(
+  type: E,
+  handle: (event: EventOf<E>) => unknown,
+  options?: Ordered,
+): Source {
+  return called("listener", { type: typeOf(type), handle, order: options?.order } as Subscription);
+}
+
+/**
+ * Follows the run from `starting` to `ready` or `failed`.
+ *
+ * @example
+ * ```ts
+ * import { runListener } from "vernal";
+ *
+ * export const audit = runListener({
+ *   starting: () => console.log("starting"),
+ *   failed: ({ error }) => console.error(error),
+ * });
+ * ```
+ */
+export function runListener(moments: RunListener): Source {
+  return called("runListener", moments, moments);
+}
