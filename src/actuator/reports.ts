@@ -6,7 +6,7 @@ import { tokensOf } from "../context/definition.ts";
 import { originOf } from "../context/registry.ts";
 import { listed } from "../environment/listing.ts";
 import { findAll } from "../environment/lookup.ts";
-import type { Property } from "../environment/property-source.ts";
+import { parsed, type Property } from "../environment/layer.ts";
 
 export function infoReport({ environment }: Context): object {
   const mask = (key: string, value: unknown): unknown => {
@@ -78,9 +78,9 @@ export function environmentReport({ environment }: Context, showValues: boolean,
     return { value: showValues && !secret ? value : MASK, origin };
   };
   if (key === undefined) {
-    const propertySources = sources.map(({ name, "~layer": { properties } }) => ({
+    const propertySources = sources.map(({ name, "~layer": layer }) => ({
       name,
-      properties: Object.fromEntries([...properties].map(([key, property]) => [key, show(property)])),
+      properties: Object.fromEntries(parsed(layer).properties.map((property) => [property.key, show(property)])),
     }));
     return { activeProfiles, defaultProfiles, propertySources };
   }

@@ -1,7 +1,8 @@
 import type { Source } from "../base/source.ts";
 import { parseJsonObject } from "../environment/inline-json.ts";
 import { findAll } from "../environment/lookup.ts";
-import { type ConfigEntry, entriesOf, insertBelow, sourceOfEntries } from "../environment/property-source.ts";
+import type { ConfigEntry } from "../environment/layer.ts";
+import { entriesOf, insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 import { environmentPostProcessor } from "./extensions.ts";
 
 /**

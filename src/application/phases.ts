@@ -26,7 +26,7 @@ export async function bootstrap(run: Run, step: Step): Promise<void> {
   ];
   run.process = extensionsOf<ProcessOwner>(sources, "process")[0];
   extensionsOf<Subscription>(sources, "listener").forEach((subscription) => run.events.subscribe(subscription));
-  const callbacks = sources.find((source) => source["~callbacks"])?.["~callbacks"]!(run);
+  const callbacks = sources.find((source) => source["~callbacks"])?.["~callbacks"]?.(run);
   await callbacks?.initializeBootstrap(step);
   await run.announce({ type: "starting", bootstrap: callbacks?.bootstrap, startup: run.timeline }, step);
 }

@@ -1,6 +1,6 @@
 import { extension, type Source } from "../base/source.ts";
 import { resolve } from "../environment/placeholders.ts";
-import { propertyOf } from "../environment/property-source.ts";
+import { propertyOf } from "../environment/layer.ts";
 import type { ConfigInput, ReadBanner } from "./store.ts";
 import { openStores } from "./stores.ts";
 

@@ -4,7 +4,7 @@ import { read, STRINGS } from "../environment/binding.ts";
 import { cloudPlatform, platformShape } from "../environment/cloud-platform.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
-import { placeOf } from "../environment/property-source.ts";
+import { placeOf } from "../environment/layer.ts";
 import { Activation, type Candidate } from "./activation.ts";
 import { type ConfigNode, hoistVariants, ranked } from "./import-tree.ts";
 import { ignoresMissing } from "./embedded.ts";

@@ -1,7 +1,8 @@
 // The keys that steer the loading of config files.
 import { fail, quote } from "../base/errors.ts";
 import { findAll, hasBelow } from "../environment/lookup.ts";
-import { placeOf, type Property, type PropertySource } from "../environment/property-source.ts";
+import { placeOf, type Property } from "../environment/layer.ts";
+import type { PropertySource } from "../environment/property-source.ts";
 
 export const ON_PROFILE = "vernal.config.activate.on-profile";
 export const ON_PLATFORM = "vernal.config.activate.on-cloud-platform";

@@ -1,7 +1,8 @@
 import type { Awaitable } from "../base/async.ts";
 import type { Source } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { ConfigEntry, PropertySource } from "../environment/property-source.ts";
+import type { ConfigEntry } from "../environment/layer.ts";
+import type { PropertySource } from "../environment/property-source.ts";
 import type { Host } from "../host/host.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";

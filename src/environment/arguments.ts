@@ -1,6 +1,7 @@
 import { fail } from "../base/errors.ts";
 import type { Logger } from "../logging/logger.ts";
-import { type ConfigEntry, type PropertySource, sourceOfEntries } from "./property-source.ts";
+import type { ConfigEntry } from "./layer.ts";
+import { type PropertySource, sourceOfEntries } from "./property-source.ts";
 
 /** The command line, parsed. */
 export interface Arguments {

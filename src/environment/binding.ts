@@ -7,7 +7,8 @@ import { describe, type Place } from "./place.ts";
 import { cursorsAt, hasBelow } from "./lookup.ts";
 import { dashed, joinKey, relaxed, splitKey, variableName } from "./names.ts";
 import { isSecret } from "./placeholders.ts";
-import { placeOf, type PropertySource } from "./property-source.ts";
+import { placeOf } from "./layer.ts";
+import type { PropertySource } from "./property-source.ts";
 
 export const STRING: Shape = { type: "string" };
 export const BOOLEAN: Shape = { type: "boolean" };
@@ -35,7 +36,10 @@ export function gather(
 /** What was gathered, if all of it converted. */
 export function checked<T>({ value, places }: Gathered): T | undefined {
   const bad = places.filter(({ problem }) => problem);
-  if (!bad.length) return value as T | undefined;
+  return bad.length ? refuse(bad) : value as T | undefined;
+}
+
+function refuse(bad: Place[]): never {
   const { cause } = bad[0].problem!;
   if (cause && bad.every(({ problem }) => problem!.cause)) {
     throw new VernalError(cause.code, bad.map(({ problem }) => problem!.text).join("\n"), { action: cause.action });

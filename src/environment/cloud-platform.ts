@@ -1,5 +1,6 @@
 import { read } from "./binding.ts";
 import type { Shape } from "./shape.ts";
+import { parsed } from "./layer.ts";
 import { findAll } from "./lookup.ts";
 import type { PropertySource } from "./property-source.ts";
 
@@ -55,7 +56,7 @@ export function cloudPlatform(sources: readonly PropertySource[], runtime: strin
   const clues: Clues = {
     runtime,
     get: (variable) => findAll(sources, variable)[0]?.value,
-    variables: sources.flatMap(({ "~layer": layer }) => layer.variables ? [...layer.properties.keys()] : []),
+    variables: sources.flatMap(({ "~layer": layer }) => layer.variables ? [...parsed(layer).byKey.keys()] : []),
   };
   return read<CloudPlatform>(sources, "vernal.main.cloud-platform", platformShape()) ??
     (Object.keys(DETECTORS) as CloudPlatform[]).find((name) => DETECTORS[name](clues) !== undefined)!;

@@ -11,6 +11,7 @@ export function convert(shape: Shape, text: string): Conversion | undefined {
     case "boolean":
       return [toBoolean(word), "true or false"];
     case "number":
+      if (isPlainInteger(word)) return [+word, "a number"];
       return wantsInteger(shape) ? [toInteger(word), "a safe integer"] : [toNumber(word), "a number"];
     case "bigint":
       return [/^[-+]?\d+$/.test(word) ? BigInt(word) : undefined, "an integer"];
@@ -36,7 +37,6 @@ function wantsInteger(shape: Shape): boolean {
 }
 
 function toInteger(word: string): number | undefined {
-  if (isPlainInteger(word)) return +word;
   const [, sign, digits] = /^([-+]?)(\d+|(?:0x|#)[\da-f]+)$/i.exec(word) ?? [];
   const size = Number(digits?.replace("#", "0x"));
   return Number.isSafeInteger(size) ? (sign === "-" ? 0 - size : size) : undefined;
@@ -48,7 +48,7 @@ function isPlainInteger(word: string): boolean {
 }
 
 function toNumber(word: string): number | undefined {
-  if (isPlainInteger(word) || /^[-+]?\d+$/.test(word)) return toInteger(word); // An integer that would lose digits is refused.
+  if (/^[-+]?\d+$/.test(word)) return toInteger(word); // An integer that would lose digits is refused.
   return /^[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|Infinity)$/i.test(word) && !isNaN(+word) ? +word : undefined;
 }
 

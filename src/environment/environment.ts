@@ -3,7 +3,8 @@ import { fail, quote } from "../base/errors.ts";
 import { bind } from "./binding.ts";
 import { findAll } from "./lookup.ts";
 import { resolve } from "./placeholders.ts";
-import { placeOf, type Property, type PropertySource } from "./property-source.ts";
+import { placeOf, type Property } from "./layer.ts";
+import type { PropertySource } from "./property-source.ts";
 
 /** Where a value was set. */
 export interface Origin {

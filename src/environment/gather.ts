@@ -5,7 +5,8 @@ import { childrenOf, type Cursor, descend, propertyAt } from "./lookup.ts";
 import { dashed, joinKey, spelling } from "./names.ts";
 import { complain, type Place } from "./place.ts";
 import { resolve, type Resolved } from "./placeholders.ts";
-import { placeOf, type Property, type PropertySource } from "./property-source.ts";
+import { placeOf, type Property } from "./layer.ts";
+import type { PropertySource } from "./property-source.ts";
 import { isList, isUntyped, keyParts, type Shape, standIn, startsWithField } from "./shape.ts";
 
 /** Collects the raw input for a schema from the configuration, converting text as the schema directs. */
@@ -25,34 +26,26 @@ export class Gatherer {
   gather(shape: Shape, place: Place): unknown {
     if (place.path.length > MAX_NESTING) exceeded(quote(place.name), "nesting", MAX_NESTING);
     if (shape.wrapped) return this.gather(shape.wrapped, place);
-    const hasChildren = () => place.cursors.some(({ branch }) => branch && childrenOf(branch, "relaxed").size);
     switch (shape.type) {
       case "lazy":
-        return place.found || place.cursors.some(({ branch }) => branch)
-          ? this.gather(shape.getter!(undefined), place)
-          : undefined;
+        return place.found || isPopulated(place.cursors) ? this.gather(shape.getter!(undefined), place) : undefined;
       case "union":
       case "variant":
         return this.#choice(shape, place);
-      case "intersect": {
-        const parts = (shape.options as Shape[]).map((option) => this.gather(option, place)).filter((part) =>
-          part !== undefined
-        );
-        return typeof parts[0] === "object" ? parts.reduce((all, part) => ({ ...all!, ...part! })) : parts[0];
-      }
+      case "intersect":
+        return this.#intersection(shape, place);
     }
     this.places.push(place);
-    if (shape.type === "set") {
-      const items = this.#list({ type: "array", item: shape.value }, place);
-      return items && new Set(items);
+    if (isList(shape)) {
+      const items = this.#list(shape, place);
+      return items && shape.type === "set" ? new Set(items) : items;
     }
-    if (isList(shape)) return this.#list(shape, place);
     if (shape.entries || shape.value) return this.#structure(shape, place);
-    if (isUntyped(shape) && hasChildren()) {
-      const isIndexed = descend(place.cursors, "[0]").some(({ branch }) => branch);
+    if (isUntyped(shape) && place.cursors.some(({ branch }) => branch && childrenOf(branch, "relaxed").size)) {
+      const isIndexed = isPopulated(descend(place.cursors, "[0]"));
       return this.gather(isIndexed ? { type: "array", item: shape } : { type: "record", value: shape }, place);
     }
-    return this.#scalar(shape, place);
+    return place.found || place.cursors.length ? this.#scalar(shape, place) : undefined;
   }
 
   #scalar(shape: Shape, place: Place): unknown {
@@ -68,7 +61,7 @@ export class Gatherer {
   /** A list comes whole from the highest source that has any of it, as a comma-separated value or by index. */
   #list(shape: Shape, place: Place): unknown[] | undefined {
     const item = (index: number, at: Pick<Place, "cursors" | "found">) => {
-      const itemShape = shape.items?.[index] ?? shape.item ?? shape.rest ?? { type: "string" };
+      const itemShape = shape.items?.[index] ?? shape.item ?? shape.value ?? shape.rest ?? { type: "string" };
       return this.gather(itemShape, { path: [...place.path, index], name: `${place.name}[${index}]`, ...at }) ??
         standIn(itemShape);
     };
@@ -133,6 +126,12 @@ export class Gatherer {
     return [...entries.values()];
   }
 
+  #intersection(shape: Shape, place: Place): unknown {
+    const parts = (shape.options as Shape[]).map((option) => this.gather(option, place))
+      .filter((part) => part !== undefined);
+    return typeof parts[0] === "object" ? parts.reduce((all, part) => ({ ...all!, ...part! })) : parts[0];
+  }
+
   /** The first option that the configuration fits. A variant is chosen by its discriminator alone. */
   #choice(shape: Shape, place: Place): unknown {
     const { places } = this;
@@ -170,4 +169,8 @@ export class Gatherer {
       place.problem = { text: (error as Error).message, cause: error as VernalError };
     }
   }
+}
+
+function isPopulated(cursors: readonly Cursor[]): boolean {
+  return cursors.some(({ branch }) => branch);
 }

@@ -1,6 +1,7 @@
 import { fail } from "../base/errors.ts";
 import { findAll } from "./lookup.ts";
-import { entriesOf, insertBelow, placeOf, type PropertySource, sourceOfEntries } from "./property-source.ts";
+import { placeOf } from "./layer.ts";
+import { entriesOf, insertBelow, type PropertySource, sourceOfEntries } from "./property-source.ts";
 
 /** Adds the keys of the JSON object in `vernal.application.json`, from the highest source that has one, once. */
 export function addInlineJson(sources: PropertySource[]): void {

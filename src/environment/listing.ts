@@ -2,7 +2,8 @@ import { messageOf } from "../base/errors.ts";
 import { cursorsAt, propertyAt } from "./lookup.ts";
 import { dashed, joinKey, relaxed } from "./names.ts";
 import { holdsSecret, isSecret, resolve } from "./placeholders.ts";
-import { placeOf, type Property, type PropertySource } from "./property-source.ts";
+import { parsed, placeOf, type Property } from "./layer.ts";
+import type { PropertySource } from "./property-source.ts";
 
 /** One property as a tool shows it. Where its placeholders do not resolve, `value` is the raw text. */
 export interface Listed {
@@ -32,7 +33,7 @@ export function effectiveProperties(sources: readonly PropertySource[]): Map<str
   const layers = sources.map(({ "~layer": layer }) => layer);
   // Files go first, since they know where a key's dashes are.
   for (const layer of [...layers.filter((layer) => !layer.variables), ...layers.filter((layer) => layer.variables)]) {
-    for (const property of layer.properties.values()) {
+    for (const property of parsed(layer).properties) {
       if (seen.has(property)) continue;
       const root = relaxed(property.parts[0] ?? "", 0);
       if (layer.name === "variables" && !["vernal", "server", "logging", "management"].includes(root)) continue;

@@ -1,5 +1,6 @@
+import { type Branch, type Layer, parsed, type Property, propertyOf } from "./layer.ts";
 import { isCanonical, relaxed, spelling, splitKey, variableName } from "./names.ts";
-import { type Branch, type Layer, type Property, propertyOf, type PropertySource } from "./property-source.ts";
+import type { PropertySource } from "./property-source.ts";
 
 /**
  * A position in one layer. A layer of variables gets two, because `max-size` may be `MAXSIZE` or, `wordwise`,
@@ -13,14 +14,17 @@ export interface Cursor {
 
 /** The positions of a name in every layer that has something at or below it, highest first. */
 export function cursorsAt(sources: readonly PropertySource[], parts: readonly string[]): Cursor[] {
-  const root = parts.length ? relaxed(parts[0], 0) : "";
-  const cursors: Cursor[] = [];
-  sources.forEach(({ "~layer": layer }) => {
-    if (!layer.mayHave(root)) return;
-    cursors.push({ layer, branch: layer.root, wordwise: false });
-    if (layer.variables) cursors.push({ layer, branch: layer.root, wordwise: true });
-  });
-  return cursors.length ? parts.reduce((cursors, part) => descend(cursors, part), cursors) : cursors;
+  const root = `\n${relaxed(parts[0] ?? "", 0)}`;
+  let cursors: Cursor[] = [];
+  for (let index = 0; index < sources.length; index++) {
+    const layer = sources[index]["~layer"];
+    if (layer.roots?.includes(root) === false) continue;
+    const branch = parsed(layer);
+    cursors.push({ layer, branch, wordwise: false });
+    if (layer.variables) cursors.push({ layer, branch, wordwise: true });
+  }
+  for (let depth = 0; cursors.length && depth < parts.length; depth++) cursors = descend(cursors, parts[depth]);
+  return cursors;
 }
 
 /** Whether anything may be set at or below a name. Most starts can skip most of Vernal's keys on this alone. */
@@ -30,14 +34,16 @@ export function hasBelow(sources: readonly PropertySource[], key: string): boole
 
 /** One part further down. With `exact`, a layer that has this very spelling offers no other. */
 export function descend(cursors: readonly Cursor[], part: string, exact?: boolean): Cursor[] {
-  const child = (branch: Branch | undefined, word: string) =>
-    branch && ((exact && childrenOf(branch, "exact").get(spelling(word))) ||
-      childrenOf(branch, "relaxed").get(relaxed(word, branch.depth)));
   const next: Cursor[] = [];
-  cursors.forEach(({ layer, branch: parent, wordwise }) => {
-    const branch = wordwise && part[0] !== "[" ? part.split("-").reduce(child, parent) : child(parent, part);
+  for (let index = 0; index < cursors.length; index++) {
+    let { layer, branch, wordwise } = cursors[index];
+    const words = wordwise && part[0] !== "[" ? part.split("-") : [part];
+    for (let at = 0; branch && at < words.length; at++) {
+      branch = (exact && childrenOf(branch, "exact").get(spelling(words[at]))) ||
+        childrenOf(branch, "relaxed").get(relaxed(words[at], branch.depth));
+    }
     if (branch || layer.lookUp) next.push({ layer, branch, wordwise });
-  });
+  }
   return next;
 }
 
@@ -48,9 +54,8 @@ export function childrenOf(branch: Branch, by: "relaxed" | "exact"): Map<string,
     const part = property.parts[branch.depth];
     if (part === undefined) return;
     const id = by === "exact" ? spelling(part) : relaxed(part, branch.depth);
-    const child = children.get(id);
-    if (child) child.properties.push(property);
-    else children.set(id, { depth: branch.depth + 1, properties: [property] });
+    children.get(id)?.properties.push(property) ??
+      children.set(id, { depth: branch.depth + 1, properties: [property] });
   });
   return branch[by] = children;
 }
@@ -58,18 +63,17 @@ export function childrenOf(branch: Branch, by: "relaxed" | "exact"): Map<string,
 /** The property at a cursor itself. Among several spellings, `name` as given wins. */
 export function propertyAt({ layer, branch }: Cursor, name: string): Property | undefined {
   if (!branch) return lookUp(layer, name);
-  return layer.properties.get(name) ?? branch.properties.find(({ parts }) => parts.length === branch.depth);
+  return parsed(layer).byKey.get(name) ?? branch.properties.find(({ parts }) => parts.length === branch.depth);
 }
 
 /** Every property that sets a key: the winner first, then those that it shadows. */
 export function findAll(sources: readonly PropertySource[], key: string): Property[] {
-  const parts = splitKey(key);
   const found = isCanonical(key)
-    ? cursorsAt(sources, parts).map((cursor) => propertyAt(cursor, key))
-    : sources.map(({ "~layer": layer }) =>
-      layer.properties.get(key) ?? (layer.variables ? layer.properties.get(variableName(key)) : undefined) ??
-        lookUp(layer, key)
-    );
+    ? cursorsAt(sources, splitKey(key)).map((cursor) => propertyAt(cursor, key))
+    : sources.map(({ "~layer": layer }) => {
+      const { byKey } = parsed(layer);
+      return byKey.get(key) ?? (layer.variables ? byKey.get(variableName(key)) : undefined) ?? lookUp(layer, key);
+    });
   return found.filter((property, index) => property && property.layer !== found[index - 1]?.layer) as Property[];
 }
 

@@ -2,7 +2,7 @@ import { quote, type VernalError } from "../base/errors.ts";
 import { MASK } from "../base/secrets.ts";
 import type { Cursor } from "./lookup.ts";
 import { isSecret, type Resolved } from "./placeholders.ts";
-import { placeOf } from "./property-source.ts";
+import { placeOf } from "./layer.ts";
 
 /** One position in the value being built, and the same position in the configuration. */
 export interface Place {

@@ -2,7 +2,8 @@ import { fail, quote } from "../base/errors.ts";
 import { looksSecret, MASK } from "../base/secrets.ts";
 import { exceeded, MAX_EXPANDED_LENGTH, MAX_NESTING, MAX_PLACEHOLDERS } from "./limits.ts";
 import { findAll } from "./lookup.ts";
-import { placeOf, type Property, type PropertySource } from "./property-source.ts";
+import { placeOf, type Property } from "./layer.ts";
+import type { PropertySource } from "./property-source.ts";
 
 /** A property's text with its placeholders replaced. */
 export interface Resolved {
@@ -22,8 +23,11 @@ export function holdsSecret({ key, value, layer }: Property): boolean {
 
 /** Replaces `${key}` and `${key:default}`. A backslash keeps a placeholder, or a colon in a key, as text. */
 export function resolve(sources: readonly PropertySource[], property: Property): Resolved {
+  return property.value.includes("${") ? expanded(sources, property) : { text: property.value, used: [property] };
+}
+
+function expanded(sources: readonly PropertySource[], property: Property): Resolved {
   const used = [property];
-  if (!property.value.includes("${")) return { text: property.value, used };
   const trail = [property];
   const place = () => `${quote(property.key)} (${placeOf(property)})`;
   let count = 0;

@@ -1,12 +1,13 @@
 import { fail, quote } from "../base/errors.ts";
 import type { Host } from "../host/host.ts";
-import { type PropertySource, sourceOfLookUp } from "./property-source.ts";
+import { type PropertySource, sourceOfEntries } from "./property-source.ts";
 
 /** `random.int`, `random.long`, either with `(max)` or `[min,max]`, `random.uuid`, and 32 hex digits for any other. */
 export function randomSource(host: Host): PropertySource {
-  return sourceOfLookUp("random", {
+  return sourceOfEntries("random", [], {
+    roots: "\nrandom",
     lookUp: (key) => key.startsWith("random.") ? [key, draw(key, randomHex(host))] : undefined,
-  }, ["random"]);
+  });
 }
 
 /** Never `crypto.randomUUID`: one call before a snapshot makes every restored process draw the same next value. */

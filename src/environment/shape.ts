@@ -33,7 +33,7 @@ export function keyParts(below: string[], shape: Shape): string[] {
   if (["union", "variant", "intersect"].includes(shape.type)) {
     return (shape.options as Shape[]).map((option) => keyParts(below, option)).sort((a, b) => a.length - b.length)[0];
   }
-  if (isList(shape) || shape.type === "set") {
+  if (isList(shape)) {
     const index = below.findIndex((part, position) => position && /^\[\d+]$/.test(part));
     return index < 0 ? below : below.slice(0, index);
   }
@@ -46,7 +46,7 @@ export function startsWithField(parts: string[], field: string, variables: boole
 }
 
 export function isList(shape: Shape): boolean {
-  return !!(shape.item ?? shape.items);
+  return !!(shape.item ?? shape.items) || shape.type === "set";
 }
 
 export function isUntyped({ type }: Shape): boolean {

@@ -1,6 +1,7 @@
 import { LONGEST_TIMER, timer } from "../base/async.ts";
 import { detectRuntime, globals, isGranted } from "./globals.ts";
 import type { Runtime } from "./runtime.ts";
+import { isTerminal, printer } from "./stdout.ts";
 
 /** Variables by name. Where they cannot be listed, a function that looks one up. */
 export type Variables = Readonly<Record<string, string | undefined>> | ((name: string) => string | undefined);
@@ -32,67 +33,32 @@ export interface Host {
 /** The host that this code is running on. */
 export function currentHost(): Host {
   const runtime = detectRuntime();
-  const host: Host = {
+  const deno = globals.Deno;
+  const process = runtime === "node" || runtime === "bun" ? globals.process : undefined;
+  return {
     runtime,
-    now: () => performance.now(),
-    timer,
-    args: () => [],
-    env: () => ({}),
-    pid: () => undefined,
-    print: (text) => console.log(text),
-    isTerminal: () => false,
+    // Node loads `performance` on its first use, which takes milliseconds.
+    now: runtime === "node" ? () => process!.uptime() * 1000 : performance.now.bind(performance),
+    timer: deno ? denoTimer : timer,
+    args: () => deno?.args ?? process?.argv.slice(2) ?? [],
+    env: () => deno ? isGranted({ name: "env" }) ? deno.env.toObject() : denoVariable : process?.env ?? {},
+    pid: () => (deno ?? process)?.pid,
+    print: printer(runtime),
+    isTerminal: () => isTerminal(runtime),
     random: (bytes) => crypto.getRandomValues(bytes),
-    exit() {},
-  };
-  if (runtime === "deno") return { ...host, ...denoHost() };
-  return runtime === "node" || runtime === "bun" ? { ...host, ...processHost() } : host;
-}
-
-function denoHost(): Partial<Host> {
-  const deno = globals.Deno!;
-  const lookUp = (variable: string) =>
-    /^[^=\0]+$/.test(variable) && isGranted({ name: "env", variable }) ? deno.env.get(variable) : undefined;
-  return {
-    // Deno's first setTimeout loads its Node timers, which takes over ten milliseconds. This signal's timer does not.
-    timer(milliseconds, callback) {
-      const signal = AbortSignal.timeout(Math.max(0, Math.min(milliseconds, LONGEST_TIMER)));
-      signal.addEventListener("abort", callback);
-      return () => signal.removeEventListener("abort", callback);
-    },
-    args: () => deno.args,
-    env: () => isGranted({ name: "env" }) ? deno.env.toObject() : lookUp,
-    pid: () => deno.pid,
-    isTerminal: () => deno.stdout.isTerminal(),
-    exit: (code) => deno.exit(code),
+    exit: (code) => (deno ?? process)?.exit(code),
   };
 }
 
-// The first use of `performance` or `process.stdout` loads modules for milliseconds, so neither is touched needlessly.
-function processHost(): Partial<Host> {
-  const { process, Bun } = globals;
-  const fs = () => process.getBuiltinModule("node:fs");
-  let backedUp = false;
-  const isTerminal = () => Bun?.enableANSIColors ?? (fs().fstatSync(1).isCharacterDevice() && !!process.stdout.isTTY);
-  return {
-    now: () => process.uptime() * 1000,
-    args: () => process.argv.slice(2),
-    env: () => process.env,
-    pid: () => process.pid,
-    isTerminal,
-    exit: (code) => process.exit(code),
-    print(text) {
-      // Node's first console.log builds process.stdout. Go through it only if someone has wrapped it, as Lambda does.
-      if (Bun || !`${console.log}`.includes("[native code]") || isTerminal()) return console.log(text);
-      const line = text + "\n";
-      let written = 0;
-      try {
-        if (!backedUp) written = fs().writeSync(1, line);
-      } catch (error) {
-        if ((error as { code?: string }).code !== "EAGAIN") return; // Nobody is reading.
-      }
-      if (written === globals.Buffer.byteLength(line)) return;
-      backedUp = true; // The pipe is full: from here on the stream queues lines and keeps their order.
-      process.stdout.write(globals.Buffer.from(line).subarray(written));
-    },
-  };
+/** Deno's first setTimeout loads its Node timers, which takes over ten milliseconds. This signal's timer does not. */
+function denoTimer(milliseconds: number, callback: () => void): () => void {
+  const signal = AbortSignal.timeout(Math.max(0, Math.min(milliseconds, LONGEST_TIMER)));
+  signal.addEventListener("abort", callback);
+  return () => signal.removeEventListener("abort", callback);
+}
+
+function denoVariable(variable: string): string | undefined {
+  return /^[^=\0]+$/.test(variable) && isGranted({ name: "env", variable })
+    ? globals.Deno!.env.get(variable)
+    : undefined;
 }

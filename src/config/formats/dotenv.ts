@@ -1,5 +1,5 @@
 import { escapePlaceholders } from "../../environment/placeholders.ts";
-import type { ConfigEntry } from "../../environment/property-source.ts";
+import type { ConfigEntry } from "../../environment/layer.ts";
 import { CODE_FENCE, INVISIBLE, lineFinder, malformed } from "./text.ts";
 
 /** Turns what stands between the quotes, or an unquoted value, into its text. */

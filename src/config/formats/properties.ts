@@ -1,4 +1,4 @@
-import type { ConfigEntry } from "../../environment/property-source.ts";
+import type { ConfigEntry } from "../../environment/layer.ts";
 import type { ConfigDocument } from "../store.ts";
 import { CODE_FENCE, malformed, refuse } from "./text.ts";
 

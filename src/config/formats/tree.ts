@@ -1,7 +1,7 @@
 import { placeIn, quote } from "../../base/errors.ts";
 import { exceeded, MAX_ALIAS_NODES, MAX_KEY_LENGTH, MAX_NESTING } from "../../environment/limits.ts";
 import { joinKey } from "../../environment/names.ts";
-import type { ConfigEntry } from "../../environment/property-source.ts";
+import type { ConfigEntry } from "../../environment/layer.ts";
 import { malformed } from "./text.ts";
 
 /** A parsed YAML or JSON value. Aliases share nodes, so a tree may be huge or cyclic when walked. */

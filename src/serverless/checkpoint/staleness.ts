@@ -8,6 +8,7 @@ import { replaceNode } from "../../context/registry.ts";
 import type { ProcessDefinitions } from "../../context/refresh.ts";
 import type { Instance } from "../../context/instance.ts";
 import { gather } from "../../environment/binding.ts";
+import { parsed } from "../../environment/layer.ts";
 import type { Shape } from "../../environment/shape.ts";
 import type { Environment } from "../../environment/environment.ts";
 
@@ -38,7 +39,7 @@ function bindReading({ sources }: Environment, prefix: string, schema: unknown):
 function everything({ sources }: Environment): Reading {
   return reading(() =>
     sources.filter(({ name }) => name !== "application info")
-      .map(({ "~layer": { properties } }) => [...properties.values()].map(({ key, value }) => [key, value]))
+      .map(({ "~layer": layer }) => parsed(layer).properties.map(({ key, value }) => [key, value]))
   );
 }
 
