@@ -7,7 +7,7 @@ const COLOURS = { trace: 90, debug: 36, info: 32, warn: 33, error: 31 };
 export function formatText({ time, level, logger, message, fields }: LogRecord, colour: boolean): string {
   const { error, detail, ...rest } = fields ?? {};
   const label = level.toUpperCase().padStart(5);
-  let text = `${new Date(time).toISOString()} ${colour ? `\x1b[${COLOURS[level]}m${label}\x1b[0m` : label} `;
+  let text = `${timestamp(time)} ${colour ? `\x1b[${COLOURS[level]}m${label}\x1b[0m` : label} `;
   text += printable(`[${logger}] ${message}`);
   for (const key in rest) text += printable(` ${key}=${toJson(rest[key])}`);
   for (const block of [detail, error && stackOf(error)]) {
@@ -28,13 +28,21 @@ export function formatJson({ time, level, logger, message, fields }: LogRecord, 
       ecs: { version: "8.11" },
     }
     : { "@version": "1", level: label, logger_name: logger, stack_trace };
-  const own = { "@timestamp": new Date(time).toISOString(), message, ...shape };
+  const own = { "@timestamp": timestamp(time), message, ...shape };
   return printable(toJson({ ...own, ...rest, ...own }));
 }
 
 /** Escapes control characters and line separators, in the way that JSON does. */
 export function printable(text: string): string {
   return text.replace(/[^ -~\xa0-\u2027\u202a-\uffff]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** As `toISOString` writes it. On V8 the first call to that loads the time zones, which takes a millisecond or two. */
+function timestamp(time: number): string {
+  const date = new Date(time);
+  const pad = (value: number, length = 2) => `${value}`.padStart(length, "0");
+  return `${date.getUTCFullYear()}-${pad(date.getUTCMonth() + 1)}-${pad(date.getUTCDate())}T` +
+    `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}:${pad(date.getUTCSeconds())}.${pad(time % 1000, 3)}Z`;
 }
 
 function stackOf(thrown: unknown): string {

@@ -9,7 +9,7 @@ export const MIDDLEWARE: Token<Hono> = { "~kind": "token", name: "vernal.middlew
 export const ERROR_HANDLER: Token<ErrorHandler> = { "~kind": "token", name: "vernal.errorHandler" };
 export const NOT_FOUND_HANDLER: Token<NotFoundHandler> = { "~kind": "token", name: "vernal.notFoundHandler" };
 
-/** The one Hono that everything is mounted on.  */
+/** The one Hono that everything is mounted on. */
 export function webApp(): Definition<Hono> {
   return shared(bean({
     name: "vernal.web",
@@ -25,6 +25,8 @@ export function webApp(): Definition<Hono> {
       const base = environment.get("server.base-path") ?? environment.get("server.servlet.context-path");
       const app = createHono();
       for (const part of [...middleware, ...routes]) app.route(base || "/", part);
+      // Builds the router now, so that a malformed path fails the start, and a snapshot holds the work.
+      app.router.match("GET", "/");
       app.notFound(notFound ?? ((c) => errorResponse(c, 404, "Not Found")));
       return app.onError(
         onError ?? ((error, c) => {

@@ -4,30 +4,40 @@ import { TrieRouter } from "hono/router/trie-router";
 
 /**
  * A Hono with its trie router alone. The default preset also carries a router that compiles every route into one regular
- * expression on the first request: a tenth of a microsecond saved for each request, at milliseconds for each cold start.
+ * expression on the first request, which saves each request a fraction of a microsecond and costs each start far more.
  */
 export function createHono<E extends Env = Record<never, never>>(): Hono<E> {
   return new HonoBase<E>({ router: new Router() });
 }
 
-/** Remembers the match for a path that a route spells out, so that most requests do not walk the trie. */
+type Match<T> = ReturnType<TrieRouter<T>["match"]>;
+
+/** Builds the trie on the first match, which for a Hono that is only mounted on another never comes. */
 class Router<T> extends TrieRouter<T> {
-  readonly #routes = new Set<string>();
-  readonly #matches = new Map<string, ReturnType<TrieRouter<T>["match"]>>();
+  readonly #pending: [method: string, path: string, handler: T][] = [];
+  /** The paths that routes spell out, each with its match once it has been asked for. Clients cannot add to these. */
+  readonly #literals = new Map<string, Match<T> | undefined>();
 
   override add(method: string, path: string, handler: T): void {
-    super.add(method, path, handler);
-    this.#routes.add(method + path);
-    this.#matches.clear();
+    this.#pending.push([method, path, handler]);
   }
 
-  override match(method: string, path: string): ReturnType<TrieRouter<T>["match"]> {
+  override match(method: string, path: string): Match<T> {
+    if (this.#pending.length) this.#build();
     const key = method + path;
-    let match = this.#matches.get(key);
+    let match = this.#literals.get(key);
     if (!match) {
       match = super.match(method, path);
-      if (this.#routes.has(key)) this.#matches.set(key, match);
+      if (this.#literals.has(key)) this.#literals.set(key, match);
     }
     return match;
+  }
+
+  #build(): void {
+    this.#literals.forEach((_, key, literals) => literals.set(key, undefined));
+    this.#pending.splice(0).forEach(([method, path, handler]) => {
+      super.add(method, path, handler);
+      this.#literals.set(method + path, undefined);
+    });
   }
 }

@@ -1,15 +1,21 @@
 import type { Event as YamlEvent } from "js-yaml";
+import type { Awaitable } from "../../base/async.ts";
 import { exceeded, MAX_NESTING } from "../../environment/limits.ts";
 import type { Step } from "../../startup/timeline.ts";
 import type { ConfigDocument } from "../store.ts";
+import { readPlainYaml } from "./plain-yaml.ts";
 import { lineFinder, malformed, reasonOf } from "./text.ts";
 import { flattenTree, type Member, type TreeNode } from "./tree.ts";
 import { checkYamlText, isYamlNull, YAML_ACTION } from "./yaml-rules.ts";
 
 type Yaml = typeof import("js-yaml");
 
+export function readYaml(text: string, path: string, step: Step): Awaitable<ConfigDocument[]> {
+  return readPlainYaml(text)?.map(({ root, line }) => flattenTree(root, path, line)) ?? readEvents(text, path, step);
+}
+
 /** Reads YAML from js-yaml's events, so that every scalar keeps the text that was typed, and its line. */
-export async function readYaml(text: string, path: string, step: Step): Promise<ConfigDocument[]> {
+async function readEvents(text: string, path: string, step: Step): Promise<ConfigDocument[]> {
   checkYamlText(text, path);
   const yaml = await step.measure("js-yaml", () => import("js-yaml"), { kind: "import" });
   const events = parse(yaml, text, path);
