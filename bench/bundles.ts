@@ -8,7 +8,7 @@ import { CLI, execute } from "./support.ts";
 
 /** The gzipped bytes that Vernal should add to the hand-wired bundle, and the most that the tests let it. */
 export const SIZE_TARGET = 15_000;
-export const SIZE_BUDGET = 24_500;
+export const SIZE_BUDGET = 18_800;
 
 /** The two contenders that need no peers. With `logging.level.root` at warn Vernal is as silent as the others. */
 export function ownFiles(): Record<string, string> {
@@ -19,6 +19,8 @@ export function ownFiles(): Record<string, string> {
     "src/app.ts": vernalSources({ core: "vernal", web: "vernal/web" }),
     "vernal.ts":
       'import { handler } from "vernal/web";\nimport { hosted } from "./vernal.manifest.ts";\nexport default handler(hosted);',
+    "standalone.ts":
+      'import { handler } from "vernal/web";\nimport app from "./vernal.manifest.ts";\nexport default handler(app);',
   };
 }
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { transformSync } from "esbuild";
 import { buildManifest, bundle, ownFiles, SIZE_TARGET } from "./bundles.ts";
-import { awilix, effect, EXPECTED_BODY, fastify, nest, vernalSources } from "./reference-app.ts";
+import { awilix, bare, effect, EXPECTED_BODY, fastify, nest, vernalSources } from "./reference-app.ts";
 import { measure, median, printTable, runtimes, scratch, target } from "./support.ts";
 
 const RUNS = Number(process.env.RUNS ?? 31);
@@ -21,14 +21,15 @@ console.log(JSON.stringify({ time, body, memory: /VmHWM:\\s*(\\d+)/.exec(status(
 const folder = scratch("race", {
   ...ownFiles(),
   "harness.mjs": HARNESS,
+  "bare.ts": bare(),
   "awilix.ts": awilix(),
   "effect.ts": effect(),
   "fastify.ts": fastify(),
   "nest.ts": nest(),
   "logging.ts": `import { handler } from "vernal/web";
-import app from "./vernal.manifest.ts";
+import { hosted } from "./vernal.manifest.ts";
 const args = ["--logging.level.root=info", "--vernal.main.banner-mode=console"];
-export default handler({ ...app, run: (overrides) => app.run({ ...overrides, args }) });`,
+export default handler({ ...hosted, run: (overrides) => hosted.run({ ...overrides, args }) });`,
   "direct.ts": `${vernalSources({ core: "../../../mod.ts", web: "../../../src/web/mod.ts" })}
 import { application } from "../../../mod.ts";
 import { handler } from "../../../src/web/mod.ts";
@@ -43,7 +44,9 @@ writeFileSync(join(folder, "nest-direct.mjs"), compiled.code);
 
 const BUNDLED = {
   hand: "by hand",
+  bare: "bare container",
   vernal: "Vernal",
+  standalone: "Vernal, default export",
   logging: "Vernal, logging",
   awilix: "awilix + js-yaml",
   effect: "Effect layers",

@@ -88,9 +88,9 @@ test("auto-configurations go by before, after and order", async () => {
   ];
   assert.deepEqual(await stores(sources), ["a", "b", "c", "d"]);
   await failure(
-    { sources: [automatic("a", { after: ["b"] }), automatic("b", { after: ["a"] })] },
+    { sources: [automatic("c", { after: ["a"] }), automatic("a", { after: ["b"] }), automatic("b", { after: ["a"] })] },
     "invalid-source",
-    /cycle: "a", "b"/,
+    /cycle: "a", "b"$/,
   );
 });
 

@@ -170,6 +170,42 @@ test("JSON and YAML readers agree with JSON.parse on any document", async () => 
   }
 });
 
+test("plain YAML is read without the parser, and gives the parser's values and lines", async () => {
+  const read = (text) =>
+    start({ files: { "application.yaml": text } }).then(async (context) => {
+      await context.close();
+      const { environment, startup } = context;
+      const keys = ["a", "b", "a.a", "a.b", "b.a", "a[0]", "a[1]", "a[0].a", "a[0].b", "b[0]"];
+      const result = keys.map((key) => [environment.origin(key)?.line, environment.get(key)]);
+      return { result, isParsed: startup.steps.some(({ name }) => name === "js-yaml") };
+    }, (error) => ({ result: error.message }));
+
+  const typical = await read("# note\na:\n- a: x # note\n  b: 'y: #'\n\n-  ${c:-1}\n---\nb:\n  a: ~\n");
+  assert.deepEqual([typical.isParsed, typical.result.slice(4, 9)], [false, [
+    [9, ""],
+    [undefined, undefined],
+    [6, "-1"],
+    [3, "x"],
+    [4, "y: #"],
+  ]]);
+
+  let plain = 0;
+  for (let seed = 0; seed < 300; seed++) {
+    const { below, pick, text } = seeded(seed);
+    const value = () =>
+      below(4) ? pick(["", "", "1", "null", "x y", "-1", "h://x#y", '"a: b"']) : text("a :#-'\"\\[{&*|", 4);
+    const line = () =>
+      pick(["", "", "  ", "  ", "- ", "  - "]) + pick(["a: ", "b: ", ""]) + value() + pick(["", " ", " # x"]);
+    const yaml = ["a:", ...Array.from({ length: 1 + below(3) }, line)].join("\n");
+    const ours = await read(yaml);
+    if (ours.isParsed !== false) continue;
+    // Only the parser knows the end-of-document marker.
+    assert.deepEqual(await read(`${yaml}\n...\n`), { result: ours.result, isParsed: true }, `seed ${seed}:\n${yaml}`);
+    plain++;
+  }
+  assert.ok(plain > 40, `${plain}`);
+});
+
 test("on random text each reader gives values or an error with a place, never a crash", async () => {
   for (let seed = 0; seed < 400; seed++) {
     const { pick, text } = seeded(seed);

@@ -2,11 +2,12 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { manifest } from "../src/application/manifest.ts";
+import { hostedManifest, manifest, standalone } from "../src/application/manifest.ts";
+import { handler, routes } from "../src/web/mod.ts";
 import { casesOf, check, TOPICS } from "./conformance/check.ts";
 import { isolated } from "./support/apps.ts";
 import { folder, project, ROOT } from "./support/files.ts";
-import { script } from "./support/processes.ts";
+import { LOOPBACK, script } from "./support/processes.ts";
 
 /** A manifest has only what its files lead to: not what is mounted, named from outside, or in `.env`. */
 function applies({ files = {}, env = {}, args = [] }) {
@@ -61,5 +62,19 @@ test("told to import what it does not have, a manifest says so, without the loca
 });
 
 test("a manifest of an unknown format says so", () => {
-  assert.throws(() => manifest({ format: 2 }), { code: "invalid-manifest" });
+  for (const open of [manifest, hostedManifest]) assert.throws(() => open({ format: 3 }), { code: "invalid-manifest" });
+});
+
+test("the hosted export answers through a host, and only the default export listens", async () => {
+  const api = routes({ name: "api", mount: (app) => app.get("/", (c) => c.text("hi")) });
+  const { sources, defaults } = isolated({ sources: [api] });
+  const hosted = hostedManifest({ format: 2, sources, extensions: [], files: [], packages: [] });
+  const options = { args: [], env: LOOPBACK, banner: false, defaults };
+
+  const app = handler({ run: (overrides) => hosted.run({ ...options, ...overrides }) });
+  assert.equal(await (await app.fetch(new Request("http://localhost/"))).text(), "hi");
+  await app.close();
+  await assert.rejects(hosted.run(options), { code: "invalid-manifest", action: /default export/ });
+  await using context = await standalone(hosted).run(options);
+  assert.equal(await (await fetch(`http://127.0.0.1:${context.environment.get("local.server.port")}`)).text(), "hi");
 });

@@ -197,6 +197,18 @@ test("colour is only for a terminal, and never with NO_COLOR", async () => {
   ]);
 });
 
+test("a line begins with its time, in UTC and to the millisecond", async () => {
+  const { now } = Date;
+  try {
+    for (const time of ["2027-01-02T03:04:05.006Z", "2026-12-31T23:59:59.999Z"]) {
+      Date.now = () => Date.parse(time);
+      assert.equal((await printed({})).at(-1).split(" ")[0], time);
+    }
+  } finally {
+    Date.now = now;
+  }
+});
+
 test("a value cannot forge a line, in text or in JSON", async () => {
   const evil = '\n2026-01-01T00:00:00.000Z ERROR [vernal] forged\r\u2028\x1b[0m"}';
   const cyclic = { big: 1n };

@@ -1,7 +1,7 @@
 import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
 import { type ApplicationOptions, withOverrides } from "./options.ts";
-import { withOwnProcess } from "./process.ts";
+import { ownProcess } from "./process.ts";
 import { type Application, createApplication } from "./run.ts";
 
 /**
@@ -16,7 +16,7 @@ import { type Application, createApplication } from "./run.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  return withOwnProcess(createApplication(withOverrides(options, { sources: externalConfig() })));
+  return createApplication(withOverrides(options, { sources: [externalConfig(), ownProcess()] }));
 }
 
 /**

@@ -8,7 +8,8 @@ import { extension, type Sources } from "../base/source.ts";
 import { profileDocuments } from "../config/activation.ts";
 import { bannerFile } from "../config/banner.ts";
 import type { Embedded } from "../config/store.ts";
-import { withOwnProcess } from "./process.ts";
+import { type ApplicationOptions, withOverrides } from "./options.ts";
+import { ownProcess } from "./process.ts";
 import { type Application, createApplication } from "./run.ts";
 
 export { configResolver } from "../config/config-data.ts";
@@ -56,7 +57,8 @@ export function hostedManifest(found: Manifest<2>): Application {
  * ```
  */
 export function standalone(hosted: Application): Application {
-  return withOwnProcess(hosted);
+  const complete = (overrides: ApplicationOptions = {}) => withOverrides(overrides, { sources: ownProcess() });
+  return { run: (overrides) => hosted.run(complete(overrides)), main: (overrides) => hosted.main(complete(overrides)) };
 }
 
 /**

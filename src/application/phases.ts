@@ -5,7 +5,7 @@ import { createContext } from "../context/context.ts";
 import { bean } from "../context/definition.ts";
 import { settled } from "../context/instance.ts";
 import type { Token } from "../context/needs.ts";
-import { afterSingletons, createSingletons, prepareGraph, warmUp } from "../context/refresh.ts";
+import { afterSingletons, createSingletons, linkGraph, settleDefinitions, warmUp } from "../context/refresh.ts";
 import { listedIn } from "../context/registry.ts";
 import type { Subscription } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
@@ -68,7 +68,9 @@ export function sources(run: Run, step: Step): Promise<void> {
 export async function refresh(run: Run, step: Step): Promise<void> {
   const container = run.container!;
   container.state = "refreshing";
-  const graph = await prepareGraph(container, step);
+  await settleDefinitions(container, step);
+  run.process?.addServer(container);
+  const graph = linkGraph(container, step);
   run.cancellation.check();
   await createSingletons(container, graph, step);
   await afterSingletons(container, run.invoker("singletons", step));

@@ -1,26 +1,12 @@
 // What an application needs when it owns its process, and does without when a host hands it requests.
 import { extension, type Source } from "../base/source.ts";
 import { addShutdownHook, type ShutdownHook } from "../host/shutdown-hook.ts";
-import type { ApplicationOptions } from "./options.ts";
 import type { ProcessOwner, Run } from "./run-state.ts";
-import type { Application } from "./run.ts";
-import { webServer } from "./server.ts";
-
-/** They go last among the sources, so that the server's definition processor sees what any other has added. */
-export function withOwnProcess(application: Application): Application {
-  const complete = (overrides?: ApplicationOptions) => ({
-    ...overrides,
-    sources: [overrides?.sources ?? [], ownProcess()].flat(),
-  });
-  return {
-    run: (overrides) => application.run(complete(overrides)),
-    main: (overrides) => application.main(complete(overrides)),
-  };
-}
+import { addServer } from "./server.ts";
 
 /** A server for the routes, a shutdown hook and keep-alive. */
-export function ownProcess(): Source[] {
-  return [webServer(), extension<ProcessOwner>("process", { hookShutdown, keepAlive })];
+export function ownProcess(): Source {
+  return extension<ProcessOwner>("process", { addServer, hookShutdown, keepAlive });
 }
 
 function hookShutdown(run: Run): (() => void) | undefined {

@@ -1,4 +1,5 @@
 import { Cancellation, within } from "../base/async.ts";
+import { fail } from "../base/errors.ts";
 import { extensionsOf, type Source } from "../base/source.ts";
 import type { Container, Surroundings, WebType } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
@@ -17,6 +18,7 @@ import { Watchdog } from "./watchdog.ts";
 
 /** The value of a `process` source. */
 export interface ProcessOwner {
+  addServer(container: Container): void;
   /** Registers the shutdown hook, if the settings want one, and returns what unregisters it. */
   hookShutdown(run: Run): (() => void) | undefined;
   keepAlive(run: Run): void;
@@ -57,7 +59,11 @@ export class Run implements Surroundings {
 
   /** Reads `vernal.main.*` and acts on the keys that guard the start. */
   applySettings(): void {
-    const [forced] = this.process ? extensionsOf<WebType>(this.sources, "webType") : ["handler" as const];
+    const [forced] = extensionsOf<WebType>(this.sources, "webType");
+    if (!forced && !this.process) {
+      const action = "Pass it to handler(), worker() or lambda(), or run the manifest's default export.";
+      fail("invalid-manifest", "The manifest's hosted export has no server, and was run with no host", action);
+    }
     this.settings = readMainSettings(this.environment.sources, forced);
     this.watchdog.watch();
   }
@@ -79,10 +85,10 @@ export class Run implements Surroundings {
   /** Tells a moment of the run to its listeners, with any change of availability, and then to the run listeners. */
   async announce<Event extends AnyEvent & { type: RunMoment }>(
     event: Event,
-    within: Step | Invoke,
+    inside: Step | Invoke,
     change?: AnyEvent & { state: string },
   ): Promise<void> {
-    const invoke = typeof within === "function" ? within : this.invoker(event.type, within);
+    const invoke = typeof inside === "function" ? inside : this.invoker(event.type, inside);
     await this.events.dispatch(event, invoke);
     if (change && !this.container!.closing) await this.container!.emit(change, invoke);
     for (const listener of extensionsOf<RunListener>(this.sources, "runListener")) {

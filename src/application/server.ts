@@ -1,8 +1,8 @@
 import { fail, messageOf, VernalError } from "../base/errors.ts";
-import { extension, extensionsOf, type Source } from "../base/source.ts";
-import type { Surroundings } from "../context/container.ts";
+import { extensionsOf } from "../base/source.ts";
+import type { Container, Surroundings } from "../context/container.ts";
 import { bean, type Definition } from "../context/definition.ts";
-import type { ProcessDefinitions } from "../context/refresh.ts";
+
 import { listedIn } from "../context/registry.ts";
 import { read } from "../environment/binding.ts";
 import { findAll } from "../environment/lookup.ts";
@@ -16,13 +16,11 @@ import type { Address, Fetch, Server } from "../host/server/server.ts";
 const PHASE = 1e15;
 
 /** Gives an application that has routes the bean that listens on a port, if its web type is `server`. */
-export function webServer(): Source {
-  return extension<ProcessDefinitions>("definitionProcessor", ({ registry, run }) => {
-    const app = registry.nodes.get("vernal.web")?.definition as Definition<{ fetch: Fetch }> | undefined;
-    if (app && run.settings.webApplicationType !== "handler") {
-      registry.add([serverOf(app, run)], listedIn("Vernal", true));
-    }
-  });
+export function addServer({ registry, run }: Container): void {
+  const app = registry.nodes.get("vernal.web")?.definition as Definition<{ fetch: Fetch }> | undefined;
+  if (app && run.settings.webApplicationType !== "handler") {
+    registry.add([serverOf(app, run)], listedIn("Vernal", true));
+  }
 }
 
 function serverOf(app: Definition<{ fetch: Fetch }>, run: Surroundings): Definition {
@@ -56,7 +54,10 @@ async function start(fetch: Fetch, run: Surroundings): Promise<Server["close"] |
   if (+text < 0) return undefined;
   const isImmediate =
     read(sources, "server.shutdown", { type: "picklist", options: ["graceful", "immediate"] }) === "immediate";
-  const server = await listen(fetch, { port: +text, hostname: environment.get("server.address") || undefined }, run);
+  const address = { port: +text, hostname: environment.get("server.address") || undefined };
+  const server = await listen(fetch, address, run).catch((cause) => {
+    throw listenError(cause, address.port, `${environment.origin(key) ?? "the default"}`);
+  });
   const stale = sources.findIndex(({ name }) => name === "server ports");
   sources.splice(
     Math.max(stale, 0),
@@ -68,25 +69,23 @@ async function start(fetch: Fetch, run: Surroundings): Promise<Server["close"] |
 }
 
 async function listen(fetch: Fetch, address: Address, { host, sources, log }: Surroundings): Promise<Server> {
-  try {
-    if (host.runtime === "deno") return serveOnDeno(fetch, address);
-    if (host.runtime === "bun") return serveOnBun(fetch, address);
-    if (host.runtime !== "node") throw new Error("this runtime has no ports");
-    const [load = importNodeAdapter] = extensionsOf<typeof importNodeAdapter>(sources, "nodeAdapter");
-    const adapter = await load();
-    if (!adapter) log.info("Install @hono/node-server beside the application for faster requests");
-    return await serveOnNode(fetch, address, adapter);
-  } catch (cause) {
-    const isInUse = (cause as { code?: string }).code === "EADDRINUSE";
-    throw new VernalError(
-      isInUse ? "port-in-use" : "listen-failed",
-      isInUse ? `Port ${address.port} is already in use` : `Cannot listen on port ${address.port}: ${messageOf(cause)}`,
-      {
-        cause,
-        action: isInUse
-          ? "Stop the process that is listening on it, or set server.port to another."
-          : "Check server.port and server.address, or export handler(application) and let the host listen.",
-      },
-    );
+  if (host.runtime === "deno") return serveOnDeno(fetch, address);
+  if (host.runtime === "bun") return serveOnBun(fetch, address);
+  if (host.runtime !== "node") throw new Error("this runtime has no ports");
+  const [load = importNodeAdapter] = extensionsOf<typeof importNodeAdapter>(sources, "nodeAdapter");
+  const adapter = await load();
+  if (!adapter) log.info("Install @hono/node-server beside the application for faster requests");
+  return await serveOnNode(fetch, address, adapter);
+}
+
+function listenError(cause: unknown, port: number, origin: string): VernalError {
+  if ((cause as { code?: string }).code === "EADDRINUSE") {
+    const action = "Stop the process that is listening on it, or set server.port to another.";
+    return new VernalError("port-in-use", `Port ${port} is already in use (${origin})`, { cause, action });
   }
+  const action = "Check server.port and server.address, or export handler(application) and let the host listen.";
+  return new VernalError("listen-failed", `Cannot listen on port ${port} (${origin}): ${messageOf(cause)}`, {
+    cause,
+    action,
+  });
 }

@@ -10,9 +10,12 @@ import type { ConfigInput, Embedded, LoadOptions } from "./store.ts";
 /** Loads files whose documents import nothing and all apply. The build has ranked them, so only the profiles are left. */
 export function loadRanked(input: ConfigInput, options: LoadOptions): void {
   const { environment, environment: { sources } } = input;
-  let top = options.floor;
+  let highest = options.floor;
   const add = (profile: string) =>
-    documentsOf(input, profile).forEach((source) => sources.splice(sources.indexOf(top) >>> 0, 0, top = source));
+    documentsOf(input, profile).forEach((source) => {
+      sources.splice(sources.includes(highest) ? sources.indexOf(highest) : sources.length, 0, source);
+      highest = source;
+    });
   refuseLocations(input);
   add("");
   settleProfiles(environment, options).forEach(add);

@@ -19,14 +19,17 @@ export interface Graph {
   readonly linked: readonly BeanNode[];
 }
 
-/** Settles which beans there are and checks their graph, creating nothing. */
-export async function prepareGraph(container: Container, step: Step): Promise<Graph> {
-  const { registry, run } = container;
+/** Settles which beans there are: conditions, then each definition processor and the conditions of what it added. */
+export async function settleDefinitions(container: Container, step: Step): Promise<void> {
   await decideConditions(container, step);
-  for (const process of extensionsOf<ProcessDefinitions>(run.sources, "definitionProcessor")) {
+  for (const process of extensionsOf<ProcessDefinitions>(container.run.sources, "definitionProcessor")) {
     await process(container, step);
     await decideConditions(container, step);
   }
+}
+
+/** Checks the graph, creating nothing. */
+export function linkGraph({ registry }: Container, step: Step): Graph {
   const roots = [...registry.nodes.values()].filter(({ isListed, definition }) => isListed || definition.lazy === false)
     .sort((a, b) => a.index - b.index);
   return { roots, linked: step.measure("validation", () => link(registry, roots)) };

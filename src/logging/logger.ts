@@ -65,6 +65,10 @@ export class Logging {
     return this.thresholds.get(name) ?? this.threshold(dot < 0 ? "root" : name.slice(0, dot));
   }
 
+  isEnabled(logger: string, level: LogLevel): boolean {
+    return THRESHOLDS.indexOf(level) >= THRESHOLDS.indexOf(this.threshold(logger));
+  }
+
   logger(logger: string): Logger {
     this.names.add(logger);
     const at = (level: LogLevel): Logger[LogLevel] => (message, fields) =>
@@ -74,7 +78,7 @@ export class Logging {
 
   #write(record: LogRecord): void {
     if (!this.#sink) this.#deferred.push(record);
-    else if (THRESHOLDS.indexOf(record.level) >= THRESHOLDS.indexOf(this.threshold(record.logger))) {
+    else if (this.isEnabled(record.logger, record.level)) {
       try {
         this.#sink(record);
       } catch (error) {

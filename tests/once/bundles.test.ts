@@ -14,13 +14,14 @@ const cwd = project({
     'import app from "./vernal.ts"; console.log(await (await app.fetch(new Request("http://localhost/"))).text());',
   "server.ts": 'import app from "./vernal.manifest.ts"; await app.main();',
   "worker.ts":
-    'import { worker } from "vernal/workers"; import app from "./vernal.manifest.ts"; export default worker(app);',
+    'import { worker } from "vernal/workers"; import { hosted } from "./vernal.manifest.ts"; export default worker(hosted);',
   "plain.ts":
     'import { bean, main } from "vernal"; console.log((await main({ sources: bean({ name: "a", create() {} }) })).environment.get("app.greeting"));',
 });
 buildManifest(cwd);
 
-function assertLean(code) {
+function assertLean(code, { isServer = false } = {}) {
+  assert.deepEqual([/port-in-use/.test(code), /SIGTERM/.test(code)], [isServer, isServer]);
   const absent = {
     "a YAML parser": /YAMLException/,
     "file system code": /readFile|readdir|readDir/,
@@ -30,6 +31,9 @@ function assertLean(code) {
     conditions: /Condition report/,
     messages: /missing-message/,
     checkpoints: /checkpoint-failed/,
+    "profile expressions": /invalid-profile-expression/,
+    "banner files": /banner\.txt/,
+    "Hono's other routers": /RegExpRouter/,
   };
   for (const [what, pattern] of Object.entries(absent)) assert.ok(!pattern.test(code), `the bundle has ${what}`);
 }
@@ -76,7 +80,7 @@ test("wrangler bundles a manifest lean, and workerd serves it", async () => {
 
 test("a server's bundle serves on each runtime with nothing installed beside it", async () => {
   bundle(cwd, "server");
-  assertLean(read(cwd, "server.mjs"));
+  assertLean(read(cwd, "server.mjs"), { isServer: true });
   const elsewhere = folder();
   cpSync(join(cwd, "server.mjs"), join(elsewhere, "server.mjs"));
   for (const [command, ...args] of [["node"], ["bun"], ["deno", "run", "-A"]]) {
@@ -92,6 +96,6 @@ test("a server's bundle serves on each runtime with nothing installed beside it"
 
 test("without a manifest, a minified bundle reads its files, and has no Hono unless it has routes", async () => {
   bundle(cwd, "plain");
-  assert.ok(!/SmartRouter|port-in-use/.test(read(cwd, "plain.mjs")));
+  assert.ok(!/TrieRouter/.test(read(cwd, "plain.mjs")));
   assert.equal(await succeed("node", ["plain.mjs"], { cwd }), "hello\n");
 });

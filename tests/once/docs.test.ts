@@ -24,7 +24,8 @@ for (const page of [...pages, ...under("src", ".ts")]) {
       (language === "ts" && `example-${index}.ts`);
     if (path) files[`${home}/${path}`] = code;
     if (language === "ts") programs.push({ home, path });
-    files[`${home}/vernal.manifest.ts`] = 'import { application } from "vernal"; export default application();';
+    files[`${home}/vernal.manifest.ts`] =
+      'import { application } from "vernal"; export const hosted = application(); export default hosted;';
   }
 }
 const root = project(files, ["@types/node", "@opentelemetry/api"]);

@@ -1,6 +1,6 @@
 // What users stored with a release must open in every later one. Add fixtures to ../released; never edit them.
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { project, ROOT } from "../support/files.ts";
@@ -18,9 +18,8 @@ const MAIN = `import { builtIns, token } from "vernal";
   const context = await app.run({ profiles: ["dev"], env: { WHO: "Ada" } });
   console.log(JSON.stringify([context.name, context.get(builtIns.banner), context.get(token("summary")), String(context.environment.origin("a.b"))]));`;
 
-for (
-  const [name, origin] of [["manifest-1-ranked", "application-dev.properties:1"], ["manifest-1-imports", "more.yaml:1"]]
-) {
+for (const name of readdirSync(join(ROOT, "tests/released")).filter((name) => name.startsWith("manifest-"))) {
+  const origin = name.endsWith("imports") ? "more.yaml:1" : "application-dev.properties:1";
   test(`${name} still compiles and runs, with all that it holds`, async () => {
     const cwd = released(name, { "main.ts": MAIN });
     await typeCheck(cwd);

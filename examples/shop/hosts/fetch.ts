@@ -1,5 +1,5 @@
 // deno serve hosts/fetch.ts, or bun hosts/fetch.ts
 import { handler } from "vernal/web";
-import app from "../vernal.manifest.ts";
+import { hosted } from "../vernal.manifest.ts";
 
-export default handler(app);
+export default handler(hosted);

@@ -1,5 +1,5 @@
 // Bundle this as index.mjs for Lambda's managed Node runtime.
 import { lambda } from "vernal/lambda";
-import app from "../vernal.manifest.ts";
+import { hosted } from "../vernal.manifest.ts";
 
-export const handler = await lambda(app);
+export const handler = await lambda(hosted);

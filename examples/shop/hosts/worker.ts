@@ -1,5 +1,5 @@
 // wrangler dev
 import { worker } from "vernal/workers";
-import app from "../vernal.manifest.ts";
+import { hosted } from "../vernal.manifest.ts";
 
-export default worker(app);
+export default worker(hosted);

@@ -114,6 +114,7 @@ class Collector {
 
   /** A placeholder in a location is tried against each document, since any of them may be the one that applies. */
   #importsOf(source: PropertySource): Set<string> {
+    if (!declared([source], "vernal.config.import")) return new Set();
     const read = (sources: PropertySource[]) => {
       try {
         return checked<string[]>(gather(sources, "vernal.config.import", STRINGS, [source])) ?? [];

@@ -9,7 +9,7 @@ import type { Container } from "../../context/container.ts";
 import { bean, isDefinition } from "../../context/definition.ts";
 import { targetOf, type Token } from "../../context/needs.ts";
 import { listedIn } from "../../context/registry.ts";
-import { prepareGraph } from "../../context/refresh.ts";
+import { linkGraph, settleDefinitions } from "../../context/refresh.ts";
 import type { Runtime } from "../../host/runtime.ts";
 import type { LazyRoutes } from "../../web/lazy-routes.ts";
 import { CommandError, warn } from "../command.ts";
@@ -79,7 +79,10 @@ async function checkGraph(
   run.applySettings();
   await run.phase("context", phases.context);
   await run.phase("sources", phases.sources);
-  await run.phase("refresh", (_, step) => prepareGraph(run.container!, step));
+  await run.phase("refresh", async ({ container }, step) => {
+    await settleDefinitions(container!, step);
+    linkGraph(container!, step);
+  });
 }
 
 /** Adds what arrives only at run time: the modules of lazy routes, and a Worker's bindings. */

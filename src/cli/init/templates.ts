@@ -3,7 +3,7 @@ export interface Target {
   /** The command that runs a script. */
   readonly task: string;
   readonly scripts: Readonly<Record<string, string>>;
-  /** The body of `src/main.ts`, which has `app` from the manifest. */
+  /** The body of `src/main.ts`, which has the manifest's `app` or, under a host, `hosted`. */
   readonly entry: { readonly imports?: string; readonly code: string };
   readonly dependencies?: Readonly<Record<string, string>>;
   readonly devDependencies?: Readonly<Record<string, string>>;
@@ -45,7 +45,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   },
   workers: {
     task: "npm run",
-    entry: { imports: 'import { worker } from "vernal/workers";\n', code: "export default worker(app);" },
+    entry: { imports: 'import { worker } from "vernal/workers";\n', code: "export default worker(hosted);" },
     devDependencies: { wrangler: "^4.0.0" },
     scripts: {
       build: "vernal build --runtime workerd",
@@ -56,7 +56,10 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   },
   lambda: {
     task: "npm run",
-    entry: { imports: 'import { lambda } from "vernal/lambda";\n', code: "export const handler = await lambda(app);" },
+    entry: {
+      imports: 'import { lambda } from "vernal/lambda";\n',
+      code: "export const handler = await lambda(hosted);",
+    },
     devDependencies: { esbuild: "^0.28.0" },
     scripts: {
       build: "vernal build",
@@ -86,7 +89,9 @@ export function templatesOf({ entry, files }: Target, name: string): Record<stri
     "application-formal.yaml": "greeting:\n  word: Good day\n",
     "src/greeting.ts": GREETING,
     "src/greeting.test.ts": TEST,
-    "src/main.ts": `${entry.imports ?? ""}import app from "../vernal.manifest.ts";\n\n${entry.code}\n`,
+    "src/main.ts": `${entry.imports ?? ""}import ${
+      entry === SERVER ? "app" : "{ hosted }"
+    } from "../vernal.manifest.ts";\n\n${entry.code}\n`,
     "tsconfig.json": json({
       compilerOptions: {
         strict: true,

@@ -27,7 +27,10 @@ export async function decide(container: Container, step: Step): Promise<void> {
   }
   const debug = run.environment.get("debug");
   const asked = debug !== undefined && (!debug || toBoolean(debug));
-  if (container.state !== "running") run.log[asked ? "info" : "debug"]("Condition report", { detail: `${decisions}` });
+  const level = asked ? "info" : "debug";
+  if (container.state !== "running" && run.logging.isEnabled("vernal", level)) {
+    run.log[level]("Condition report", { detail: `${decisions}` });
+  }
 }
 
 async function apply(container: Container, item: Undecided, step: Step): Promise<void> {
@@ -108,11 +111,13 @@ function takeNext(waiting: Undecided[]): Undecided {
   waiting.sort((a, b) => byOrder(of(a), of(b)));
   const index = waiting.findIndex((item) => !waiting.some((other) => precedes(of(other), of(item))));
   if (index >= 0) return waiting.splice(index, 1)[0];
+  // Each has one that must precede it, so following those comes back to one already seen.
+  const trail = [of(waiting[0])];
+  while (!trail.slice(1).includes(trail[0])) trail.unshift(waiting.map(of).find((other) => precedes(other, trail[0]))!);
+  const cycle = trail.slice(0, trail.lastIndexOf(trail[0])).map(({ name }) => quote(name));
   fail(
     "invalid-source",
-    `The before and after of these auto-configurations form a cycle: ${
-      waiting.map((item) => quote(of(item).name)).join(", ")
-    }`,
+    `The before and after of these auto-configurations form a cycle: ${cycle.join(", ")}`,
     "Remove one of the constraints.",
   );
 }
