@@ -64,7 +64,7 @@ test("a group answers on its own, sees routes added after a request, and fails t
   await using app = await serve([hello]);
   const group = app.get(hello);
   assert.equal(await text(group.request("/hello")), "hi");
-  group.get("/later", (c, next) => next());
+  group.get("/later", (_, next) => next());
   assert.equal((await group.request("/later")).status, 404);
   group.get("/*", (c) => c.text("caught"));
   assert.equal(await text(group.request("/later")), "caught");

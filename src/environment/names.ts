@@ -44,10 +44,15 @@ export function isCanonical(key: string): boolean {
   return !/[^a-z\d.-]/.test(key.includes("[") ? splitKey(key).filter((part) => part[0] !== "[").join("") : key);
 }
 
-/** `maxSize` and `max_size` become `max-size`. */
+/** `maxSize` and `max_size` become `max-size`. A pattern would cost more to compile than this does to run. */
 export function dashed(name: string): string {
-  const split = name === name.toLowerCase() ? name : name.replace(/([a-z\d])(?=[A-Z])/g, "$1-").toLowerCase();
-  return split.replaceAll("_", "-");
+  let split = "";
+  for (let index = 0, followsLower = false; index < name.length; index++) {
+    const char = name[index];
+    split += followsLower && char >= "A" && char <= "Z" ? `-${char}` : char;
+    followsLower = (char >= "a" && char <= "z") || (char >= "0" && char <= "9");
+  }
+  return split.toLowerCase().replaceAll("_", "-");
 }
 
 /** The variable that a key stands for when it is looked up by name. */

@@ -1,4 +1,4 @@
-import { type ConfigEntry, type Layer, type LayerOptions } from "./layer.ts";
+import type { ConfigEntry, Layer, LayerOptions } from "./layer.ts";
 import { exceeded, MAX_NESTING } from "./limits.ts";
 import { joinKey } from "./names.ts";
 
