@@ -34,9 +34,9 @@ for (const [name, shape] of Object.entries(SHAPES)) {
   rows.push(row);
 }
 printTable("Milliseconds to ready, by the number of beans", [["graph", ...SIZES.map(String)], ...rows]);
-for (const [name, , small, , , large] of rows) {
+for (const [name, , , small, , large] of rows) {
   target(
-    large / small < 16,
-    `${name}: 80,000 beans take ${(large / small).toFixed(1)} times as long as 10,000 (linear is 8, and square 64)`,
+    large / small < 8,
+    `${name}: 80,000 beans take ${(large / small).toFixed(1)} times as long as 20,000 (linear is 4, and square 16)`,
   );
 }

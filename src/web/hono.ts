@@ -15,8 +15,8 @@ type Match<T> = ReturnType<TrieRouter<T>["match"]>;
 /** Builds the trie on the first match, which for a Hono that is only mounted on another never comes. */
 class Router<T> extends TrieRouter<T> {
   readonly #pending: [method: string, path: string, handler: T][] = [];
-  /** The paths that routes spell out, each with its match once it has been asked for. Clients cannot add to these. */
-  readonly #literals = new Map<string, Match<T> | undefined>();
+  /** By method, the paths that routes spell out, each with its match once it is asked for. Clients cannot add to these. */
+  readonly #literals = new Map<string, Map<string, Match<T> | undefined>>();
 
   override add(method: string, path: string, handler: T): void {
     this.#pending.push([method, path, handler]);
@@ -24,20 +24,20 @@ class Router<T> extends TrieRouter<T> {
 
   override match(method: string, path: string): Match<T> {
     if (this.#pending.length) this.#build();
-    const key = method + path;
-    let match = this.#literals.get(key);
+    const paths = this.#literals.get(method);
+    let match = paths?.get(path);
     if (!match) {
       match = super.match(method, path);
-      if (this.#literals.has(key)) this.#literals.set(key, match);
+      if (paths?.has(path)) paths.set(path, match);
     }
     return match;
   }
 
   #build(): void {
-    this.#literals.forEach((_, key, literals) => literals.set(key, undefined));
+    this.#literals.forEach((paths) => paths.forEach((_, path) => paths.set(path, undefined)));
     this.#pending.splice(0).forEach(([method, path, handler]) => {
       super.add(method, path, handler);
-      this.#literals.set(method + path, undefined);
+      this.#literals.set(method, (this.#literals.get(method) ?? new Map()).set(path, undefined));
     });
   }
 }
