@@ -9,7 +9,7 @@ import { median, printTable, runtimes, scratch, target, uncached } from "./suppo
 
 const [PAIRS, BURSTS, REQUESTS, CONNECTIONS] = [7, 30, 2000, 32];
 
-// A router can remember the match for the first path, and has to work out the second each time.
+// A router looks the first path up, and has to take the second apart.
 const PATHS = ["/", "/items/42"];
 const ITEMS = `.get("/items/:id", (c) => c.req.param("id") && c.json(${EXPECTED_BODY}))`;
 

@@ -1,14 +1,13 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
 import { test } from "node:test";
-import { Hono } from "hono";
 import { basicAuth } from "hono/basic-auth";
 import { hc } from "hono/client";
 import { cors } from "hono/cors";
 import { application, bean, definitionProcessor, initializer, provider } from "../mod.ts";
 import { testApplication } from "../src/testing/mod.ts";
 import * as web from "../src/web/mod.ts";
-import { failure, gate, isolated, seeded, sleep, start, until } from "./support/apps.ts";
+import { failure, gate, isolated, sleep, start, until } from "./support/apps.ts";
 import { LOOPBACK } from "./support/processes.ts";
 
 const { currentRequest, handler, lazyRoutes, middleware, perRequest, routes } = web;
@@ -33,44 +32,6 @@ test("routes that arrive last of all still get the server", async () => {
   const late = initializer((context) => context.register(definitionProcessor((definitions) => definitions.add(hello))));
   await using context = await start({ sources: [late], env: LOOPBACK });
   assert.equal(await text(fetch(`http://127.0.0.1:${context.environment.get("local.server.port")}/hello`)), "hi");
-});
-
-test("routes match as on Hono's default preset, the first time and again", async () => {
-  for (let seed = 0; seed < 60; seed++) {
-    const { below, pick } = seeded(seed);
-    const some = (most, make) => Array.from({ length: below(most + 1) }, make);
-    const table = some(4, () => {
-      const parts = some(2, (_, depth) => pick(["a", "b", `:p${depth}`, `:n${depth}{[0-9]+}`]));
-      return [pick(["get", "post", "all"]), `/${[...parts, ...pick([[], [], ["*"], [":o?"]])].join("/")}`];
-    });
-    const mount = (app) =>
-      table.forEach(([method, path], index) =>
-        app[method](path, (c, next) => (c.env.seen.push([index, { ...c.req.param() }]), next()))
-      );
-    const plain = new Hono();
-    mount(plain);
-    await using ours = await serve([routes({ name: "api", mount })]);
-    for (let count = 0; count < 30; count++) {
-      const [path, method] = [`/${some(2, () => pick(["a", "b", "7"])).join("/")}`, pick(["GET", "POST"])];
-      const [expected, actual] = [{ seen: [] }, { seen: [] }];
-      await plain.request(path, { method }, expected);
-      await ours.request(path, { method }, actual);
-      assert.deepEqual(actual, expected, `seed ${seed}, ${method} ${path}`);
-    }
-  }
-});
-
-test("a group answers on its own, sees routes added after a request, and fails the start with a malformed path", async () => {
-  await using app = await serve([hello]);
-  const group = app.get(hello);
-  assert.equal(await text(group.request("/hello")), "hi");
-  group.get("/later", (_, next) => next());
-  assert.equal((await group.request("/later")).status, 404);
-  group.get("/*", (c) => c.text("caught"));
-  assert.equal(await text(group.request("/later")), "caught");
-  await assert.rejects(serve([routes({ name: "bad", mount: (app) => app.get("/:id{[}", (c) => c.text("")) })]), {
-    code: "bean-failed",
-  });
 });
 
 test("the web type can be overridden, and the server starts last", async () => {

@@ -1,8 +1,7 @@
-import type { Context as HonoContext, ErrorHandler, Hono, NotFoundHandler } from "hono";
+import { type Context as HonoContext, type ErrorHandler, Hono, type NotFoundHandler } from "hono";
 import { builtIns } from "../context/built-ins.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import { all, optional, type Token } from "../context/needs.ts";
-import { createHono } from "./hono.ts";
 
 export const ROUTES: Token<Hono> = { "~kind": "token", name: "vernal.routes" };
 export const MIDDLEWARE: Token<Hono> = { "~kind": "token", name: "vernal.middleware" };
@@ -23,10 +22,8 @@ export function webApp(): Definition<Hono> {
     },
     create({ environment, middleware, routes, onError, notFound }, tools) {
       const base = environment.get("server.base-path") ?? environment.get("server.servlet.context-path");
-      const app = createHono();
+      const app = new Hono();
       for (const part of [...middleware, ...routes]) app.route(base || "/", part);
-      // Builds the router now, so that a malformed path fails the start, and a snapshot holds the work.
-      app.router.match("GET", "/");
       app.notFound(notFound ?? ((c) => errorResponse(c, 404, "Not Found")));
       return app.onError(
         onError ?? ((error, c) => {

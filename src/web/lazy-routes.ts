@@ -1,4 +1,4 @@
-import type { Context as HonoContext, Hono, Next } from "hono";
+import { type Context as HonoContext, Hono, type Next } from "hono";
 import { routePath } from "hono/route";
 import { fail, quote } from "../base/errors.ts";
 import { byOrder, sourcesOf } from "../base/source.ts";
@@ -12,7 +12,7 @@ import { bindSettings, decideConditions } from "../context/refresh.ts";
 import { type BeanNode, listedIn } from "../context/registry.ts";
 import { settled } from "../context/instance.ts";
 import { executionContextOf, MIDDLEWARE, ROUTES } from "./app.ts";
-import { createHono } from "./hono.ts";
+
 import { SCOPE_MIDDLEWARE } from "./request-scope.ts";
 import { mounted, routes, type RoutesOptions } from "./routes.ts";
 
@@ -115,7 +115,7 @@ function delegateTo(parts: Hono[], base: string): Delegate {
   const calls = new WeakMap<Request, { outer: HonoContext; isMiss?: boolean }>();
   const copy = (from: HonoContext, to: HonoContext) =>
     Object.entries(from.var).forEach(([key, value]) => to.set(key, value));
-  const app = createHono().use(async (c, next) => {
+  const app = new Hono().use(async (c, next) => {
     const { outer } = calls.get(c.req.raw)!;
     copy(outer, c);
     await next().finally(() => copy(c, outer));

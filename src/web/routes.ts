@@ -1,10 +1,9 @@
-import type { Env, ErrorHandler, Hono, MiddlewareHandler, NotFoundHandler } from "hono";
+import { type Env, type ErrorHandler, Hono, type MiddlewareHandler, type NotFoundHandler } from "hono";
 import { after, type Awaitable } from "../base/async.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
 import type { Needs, Supplied } from "../context/needs.ts";
 import type { BeanTools } from "../context/tools.ts";
 import { ERROR_HANDLER, MIDDLEWARE, NOT_FOUND_HANDLER, ROUTES, webApp } from "./app.ts";
-import { createHono } from "./hono.ts";
 
 /** What {@linkcode routes} takes. */
 export interface RoutesOptions<N extends Needs, App, E extends Env = Env> extends CommonOptions<N> {
@@ -38,7 +37,7 @@ export function mounted<N extends Needs, E extends Env>(
   return bean({
     ...options,
     create(needs, tools) {
-      const app = createHono<E>();
+      const app = new Hono<E>();
       return after(
         mount(app, needs, tools),
         (returned) => ((returned as Hono | undefined)?.routes ? returned : app) as Hono,

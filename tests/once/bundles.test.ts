@@ -33,7 +33,6 @@ function assertLean(code, { isServer = false } = {}) {
     checkpoints: /checkpoint-failed/,
     "profile expressions": /invalid-profile-expression/,
     "banner files": /banner\.txt/,
-    "Hono's other routers": /RegExpRouter/,
   };
   for (const [what, pattern] of Object.entries(absent)) assert.ok(!pattern.test(code), `the bundle has ${what}`);
 }
@@ -96,6 +95,6 @@ test("a server's bundle serves on each runtime with nothing installed beside it"
 
 test("without a manifest, a minified bundle reads its files, and has no Hono unless it has routes", async () => {
   bundle(cwd, "plain");
-  assert.ok(!/TrieRouter/.test(read(cwd, "plain.mjs")));
+  assert.ok(!/SmartRouter/.test(read(cwd, "plain.mjs")));
   assert.equal(await succeed("node", ["plain.mjs"], { cwd }), "hello\n");
 });
