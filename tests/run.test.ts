@@ -200,7 +200,15 @@ test("colour is only for a terminal, and never with NO_COLOR", async () => {
 test("a line begins with its time, in UTC and to the millisecond", async () => {
   const { now } = Date;
   try {
-    for (const time of ["2027-01-02T03:04:05.006Z", "2026-12-31T23:59:59.999Z"]) {
+    for (
+      const time of [
+        "1970-01-01T00:00:00.000Z",
+        "2026-12-31T23:59:59.999Z",
+        "2027-01-01T00:00:00.000Z",
+        "2028-02-29T03:04:05.006Z",
+        "2100-03-01T12:00:00.000Z",
+      ]
+    ) {
       Date.now = () => Date.parse(time);
       assert.equal((await printed({})).at(-1).split(" ")[0], time);
     }

@@ -44,10 +44,9 @@ export class Disk {
   /** `undefined` if there is no such file, or no permission to look. */
   bytes(path: string): Uint8Array | undefined {
     if (!this.files.mayRead(path)) return this.#skip(path);
-    const stats = readable(path, () => this.files.stat(path));
-    if (!stats || stats.isFolder) return undefined;
-    if (stats.size > MAX_FILE_BYTES) exceeded(path, "file size in bytes", MAX_FILE_BYTES);
-    return readable(path, () => this.files.read(path));
+    const bytes = readable(path, () => this.files.read(path, MAX_FILE_BYTES));
+    if (bytes && bytes.length > MAX_FILE_BYTES) exceeded(path, "file size in bytes", MAX_FILE_BYTES);
+    return bytes;
   }
 
   text(path: string): string | undefined {

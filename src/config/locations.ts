@@ -23,6 +23,16 @@ export interface ConfigFile {
 
 /** Parses a group of locations separated by semicolons. One with no prefix is relative to `base`. */
 export function parseLocations(group: string, base: string, place: string): Location[] {
+  // Most starts have no other, and are spared compiling the patterns below.
+  if (group === DEFAULT_LOCATION && !base) {
+    return ["", "config/", "config/*/"].map((path) => ({
+      text: group,
+      optional: true,
+      path,
+      isMount: false,
+      hint: undefined,
+    }));
+  }
   return group.split(";").map((text) => text.trim()).filter(Boolean).map((text) => {
     const optional = group.startsWith("optional:") || text.startsWith("optional:");
     const target = text.replace(/^optional:/, "");

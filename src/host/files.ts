@@ -8,10 +8,11 @@ export interface Files {
   /** False where Deno would refuse or prompt. */
   mayRead(path: string): boolean;
   /** `undefined` if nothing is there. Links are followed. */
-  stat(path: string): { isFolder: boolean; size: number } | undefined;
+  stat(path: string): { isFolder: boolean } | undefined;
   /** The names in a folder, those of folders ending in a slash; `undefined` if there is no such folder. */
   list(folder: string): string[] | undefined;
-  read(path: string): Uint8Array;
+  /** A file's bytes, stopping once there are more than `most`; `undefined` if there is no such file. */
+  read(path: string, most: number): Uint8Array | undefined;
 }
 
 /** The runtime's file system, or `undefined` where it has none. Calls are synchronous: that is faster for small files. */
@@ -25,7 +26,14 @@ export function openFiles(runtime: Runtime, cwd = "."): Files | undefined {
     absolute,
     stat,
     mayRead: (path) => isGranted({ name: "read", path: absolute(path) }),
-    read: (path) => system.read(absolute(path)),
+    read(path, most) {
+      try {
+        return unlessMissing(() => readUpTo(system.open(absolute(path)), most));
+      } catch (error) {
+        if (stat(path)?.isFolder) return undefined; // Systems disagree on the error for that.
+        throw error;
+      }
+    },
     list: (folder) =>
       unlessMissing(() =>
         system.list(absolute(folder)).map(({ name, isDirectory, isSymlink }) =>
@@ -36,7 +44,7 @@ export function openFiles(runtime: Runtime, cwd = "."): Files | undefined {
 }
 
 function isAbsolute(path: string): boolean {
-  return /^([/\\]|[a-z]:[/\\])/i.test(path);
+  return path[0] === "/" || path[0] === "\\" || (path[1] === ":" && /^[a-z]:[/\\]/i.test(path));
 }
 
 function unlessMissing<T>(read: () => T): T | undefined {
@@ -48,38 +56,58 @@ function unlessMissing<T>(read: () => T): T | undefined {
   }
 }
 
+/** The size is not asked first: a device or a pipe has none, and on Deno the dates in the answer load the time zones. */
+function readUpTo(file: OpenFile, most: number): Uint8Array {
+  let bytes = new Uint8Array(4096);
+  let length = 0;
+  try {
+    for (let count; length <= most && (count = file.readSync(bytes.subarray(length)));) {
+      length += count;
+      if (length < bytes.length) continue;
+      const full = bytes;
+      bytes = new Uint8Array(length * 2);
+      bytes.set(full);
+    }
+  } finally {
+    file.close();
+  }
+  return bytes.subarray(0, length);
+}
+
+interface OpenFile {
+  readSync(bytes: Uint8Array): number | null;
+  close(): void;
+}
+
 interface System {
-  stat(path: string): { isFolder: boolean; size: number };
+  stat(path: string): { isFolder: boolean };
   list(path: string): { name: string; isDirectory: boolean; isSymlink: boolean }[];
-  read(path: string): Uint8Array;
+  open(path: string): OpenFile;
 }
 
 function denoSystem(): System {
   const deno = globals.Deno!;
   return {
-    stat(path) {
-      const { isDirectory, size } = deno.statSync(path);
-      return { isFolder: isDirectory, size };
-    },
+    stat: (path) => ({ isFolder: deno.statSync(path).isDirectory }),
     list: (path) => [...deno.readDirSync(path)],
-    read: (path) => deno.readFileSync(path),
+    open: (path) => deno.openSync(path),
   };
 }
 
 function nodeSystem(): System {
   const fs = globals.process.getBuiltinModule("node:fs");
   return {
-    stat(path) {
-      const stats = fs.statSync(path);
-      return { isFolder: stats.isDirectory(), size: stats.size };
-    },
+    stat: (path) => ({ isFolder: fs.statSync(path).isDirectory() }),
     list: (path) =>
       fs.readdirSync(path, { withFileTypes: true }).map((entry) => ({
         name: entry.name,
         isDirectory: entry.isDirectory(),
         isSymlink: entry.isSymbolicLink(),
       })),
-    read: (path) => fs.readFileSync(path),
+    open(path) {
+      const descriptor = fs.openSync(path, "r");
+      return { readSync: (bytes) => fs.readSync(descriptor, bytes), close: () => fs.closeSync(descriptor) };
+    },
   };
 }
 

@@ -12,9 +12,9 @@ export interface DenoGlobal {
   exit(code: number): never;
   addSignalListener(signal: string, listener: () => void): void;
   removeSignalListener(signal: string, listener: () => void): void;
-  readFileSync(path: string): Uint8Array;
+  openSync(path: string): { readSync(bytes: Uint8Array): number | null; close(): void };
   readDirSync(path: string): Iterable<{ name: string; isDirectory: boolean; isSymlink: boolean }>;
-  statSync(path: string): { isDirectory: boolean; size: number };
+  statSync(path: string): { isDirectory: boolean };
   serve(
     options: { port: number; hostname?: string; signal: AbortSignal; onListen(): void },
     handler: (request: Request, info: { completed: Promise<void> }) => unknown,

@@ -1,6 +1,7 @@
 import { causesOf, messageOf } from "../base/errors.ts";
 import type { LogRecord } from "./logger.ts";
 
+const DAY = 86_400_000;
 const COLOURS = { trace: 90, debug: 36, info: 32, warn: 33, error: 31 };
 
 /** A record as text. Only the first line starts at the margin, so no value can pass for a record of its own. */
@@ -37,12 +38,15 @@ export function printable(text: string): string {
   return text.replace(/[^ -~\xa0-\u2027\u202a-\uffff]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** As `toISOString` writes it. On V8 the first call to that loads the time zones, which takes a millisecond or two. */
+/** As `toISOString` writes it. On V8 the first `Date` object loads the time zones, which takes milliseconds. */
 function timestamp(time: number): string {
-  const date = new Date(time);
-  const pad = (value: number, length = 2) => `${value}`.padStart(length, "0");
-  return `${date.getUTCFullYear()}-${pad(date.getUTCMonth() + 1)}-${pad(date.getUTCDate())}T` +
-    `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}:${pad(date.getUTCSeconds())}.${pad(time % 1000, 3)}Z`;
+  let year = 1970 + Math.floor(time / (366 * DAY));
+  let month = 0;
+  while (Date.UTC(year + 1) <= time) year++;
+  while (Date.UTC(year, month + 1) <= time) month++;
+  const pad = (value: number, length = 2) => `${Math.floor(value)}`.padStart(length, "0");
+  return `${year}-${pad(month + 1)}-${pad((time - Date.UTC(year, month)) / DAY + 1)}` +
+    `T${pad(time / 3_600_000 % 24)}:${pad(time / 60_000 % 60)}:${pad(time / 1000 % 60)}.${pad(time % 1000, 3)}Z`;
 }
 
 function stackOf(thrown: unknown): string {

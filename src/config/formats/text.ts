@@ -36,7 +36,8 @@ function isValid(bytes: Uint8Array, encoding: string): boolean {
 
 /** Drops byte-order marks and makes every line end `\n`. */
 export function cleanText(text: string): string {
-  return text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n");
+  const unmarked = text[0] === "\ufeff" ? text.replace(/^\ufeff+/, "") : text;
+  return unmarked.replaceAll("\r\n", "\n").replaceAll("\r", "\n");
 }
 
 /** A function from an offset to its line number. It is quickest when asked in rising order. */
@@ -76,7 +77,8 @@ export const INVISIBLE: Hazard = {
 
 export function checkKeySpelling(key: string, path: string, line: number | undefined): void {
   // Brackets say that a map key is meant as written.
-  if (INVISIBLE.pattern.test(key.replace(/\[[^[\]]*]/g, ""))) malformed(path, line, INVISIBLE.cause, INVISIBLE.action);
+  const bare = key.includes("[") ? key.replace(/\[[^[\]]*]/g, "") : key;
+  if (INVISIBLE.pattern.test(bare)) malformed(path, line, INVISIBLE.cause, INVISIBLE.action);
 }
 
 /** A parser's own message, cut short before anything that it quotes from the file. */

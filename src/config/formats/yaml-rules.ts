@@ -16,5 +16,5 @@ export function checkYamlText(text: string, path: string): void {
 }
 
 export function isYamlNull(plainText: string): boolean {
-  return /^(~|null|Null|NULL)$/.test(plainText);
+  return ["~", "null", "Null", "NULL"].includes(plainText);
 }
