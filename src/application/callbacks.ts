@@ -73,7 +73,8 @@ export class Callbacks {
         run.applySettings(); // So that the time limit and the shutdown hook cover the post-processors.
       } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
     }
-    const isDue = ({ order = Infinity }: Source & Ordered) => order < CONFIG_FILES_ORDER === (when === "before");
+    const isDue = ({ order = Infinity }: Source & Ordered) =>
+      when === (order < CONFIG_FILES_ORDER ? "before" : "after");
     await this.#callAll(kind, run.environment, step, run.sources.filter(isDue));
   }
 

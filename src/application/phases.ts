@@ -4,7 +4,7 @@ import { Container, isRegistrable } from "../context/container.ts";
 import { createContext } from "../context/context.ts";
 import { bean } from "../context/definition.ts";
 import { settled } from "../context/instance.ts";
-import type { Token } from "../context/needs.ts";
+import type { Infer, Token } from "../context/needs.ts";
 import { afterSingletons, createSingletons, linkGraph, settleDefinitions, warmUp } from "../context/refresh.ts";
 import { listedIn } from "../context/registry.ts";
 import type { Subscription } from "../events/dispatcher.ts";
@@ -97,7 +97,7 @@ export async function runners(run: Run, step: Step): Promise<void> {
   const container = run.container!;
   const nodes = container.closing ? [] : container.registry.find(RUNNER).filter(({ home }) => home === container.scope);
   for (const instance of nodes.map((node) => container.obtain(node))) {
-    await (await settled(instance) as (run: Run, step: Step) => unknown)(run, step);
+    await (await settled(instance) as Infer<typeof RUNNER>)(run, step);
   }
 }
 

@@ -1,5 +1,6 @@
 import { fail, messageOf, VernalError } from "../base/errors.ts";
 import { extensionsOf } from "../base/source.ts";
+import { WEB_APP } from "../context/built-ins.ts";
 import type { Container, Surroundings } from "../context/container.ts";
 import { bean, type Definition } from "../context/definition.ts";
 
@@ -17,7 +18,7 @@ const PHASE = 1e15;
 
 /** Gives an application that has routes the bean that listens on a port, if its web type is `server`. */
 export function addServer({ registry, run }: Container): void {
-  const app = registry.nodes.get("vernal.web")?.definition as Definition<{ fetch: Fetch }> | undefined;
+  const app = registry.nodes.get(WEB_APP)?.definition as Definition<{ fetch: Fetch }> | undefined;
   if (app && run.settings.webApplicationType !== "handler") {
     registry.add([serverOf(app, run)], listedIn("Vernal", true));
   }

@@ -54,10 +54,10 @@ class ConfigData {
       groups &&
       this.#roots.unshift({ imports: { groups, place }, stores, base: "", depth: 0, isVariant: false, isActive: true });
 
-    if (!list("location")) all.forEach((store) => add([DEFAULT_LOCATION], "", [store]));
-    for (const name of ["location", "additional-location"]) {
-      list(name)?.forEach((group) => add([group], `vernal.config.${name}`));
-    }
+    const locations = list("location");
+    if (locations) locations.forEach((group) => add([group], "vernal.config.location"));
+    else all.forEach((store) => add([DEFAULT_LOCATION], "", [store]));
+    list("additional-location")?.forEach((group) => add([group], "vernal.config.additional-location"));
     add(list("import"), "vernal.config.import");
     const names = list("name") ?? ["application"];
     if (names.join().includes("*")) {

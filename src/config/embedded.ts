@@ -4,6 +4,7 @@ import { extensionsOf } from "../base/source.ts";
 import { read, STRINGS } from "../environment/binding.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
+import type { Logger } from "../logging/logger.ts";
 import { settleProfiles } from "./profiles.ts";
 import type { ConfigInput, Embedded, LoadOptions } from "./store.ts";
 
@@ -31,14 +32,13 @@ export function documentsOf({ sources }: ConfigInput, wanted: string): PropertyS
 }
 
 /** Without the resolver, a location that is named at start cannot be followed. */
-export function refuseLocations(input: ConfigInput): void {
-  const { sources } = input.environment;
+export function refuseLocations({ environment: { sources }, log }: ConfigInput): void {
   if (!hasBelow(sources, "vernal.config")) return;
   ["name", "location", "additional-location", "import"].forEach((name) => {
     const place = `vernal.config.${name}`;
     read<string[]>(sources, place, STRINGS)?.forEach((text) => {
       if (text !== "application") {
-        notEmbedded(input, text, place, text.startsWith("optional:") || ignoresMissing(sources));
+        notEmbedded(text, place, text.startsWith("optional:") || ignoresMissing(sources), log);
       }
     });
   });
@@ -49,12 +49,7 @@ export function ignoresMissing(sources: readonly PropertySource[]): boolean {
 }
 
 /** Even an optional location gets a warning, since its file may well be there. */
-export function notEmbedded(
-  { log }: Pick<ConfigInput, "log">,
-  location: string,
-  place: string,
-  isOptional: boolean,
-): void {
+export function notEmbedded(location: string, place: string, isOptional: boolean, log: Logger): void {
   const message = `The config location ${quoteLocation(location)} is not in the manifest (${place})`;
   const action = "Add externalConfig() to the sources to read files, config trees and env: imports at start.";
   if (!isOptional) fail("config-not-found", message, action);

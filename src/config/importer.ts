@@ -91,11 +91,11 @@ export class Importer {
   }
 
   #notFound(location: Location, node: ConfigNode): [] {
-    const { stores, ignoreMissing } = this.#options;
+    const { stores, ignoreMissing, log } = this.#options;
     const { place } = node.imports!;
     const isOptional = location.optional || ignoreMissing;
     if (!stores.some((store) => store.mount)) {
-      if (place) notEmbedded(this.#options, location.text, place, isOptional);
+      if (place) notEmbedded(location.text, place, isOptional, log);
       return [];
     }
     if (

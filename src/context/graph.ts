@@ -1,5 +1,5 @@
 import { fail, quote } from "../base/errors.ts";
-import type { Modifier, Target } from "./needs.ts";
+import { type Modifier, type Target, targetOf } from "./needs.ts";
 import { type BeanNode, type Link, originOf, type Registry } from "./registry.ts";
 
 /** A node that is being linked, and how many of its edges have been followed. */
@@ -23,11 +23,11 @@ export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] 
 
   const enter = (node: BeanNode) => {
     const frame: Frame = { node, edges: [], scoped: [], next: 0 };
-    const needs = node.definition.needs as Record<string, Link["need"]> | undefined;
+    const { needs } = node.definition;
     node.links = [];
     for (const name in needs) {
-      const need = needs[name];
-      const nodes = choose(registry, need.target ?? need as Target, need.count, node);
+      const need: Link["need"] = needs[name];
+      const nodes = choose(registry, targetOf(needs[name]), need.count, node);
       node.links.push({ name, need, nodes });
       for (let index = 0; index < nodes.length; index++) {
         (need.defer ? queue : frame.edges).push(nodes[index]);

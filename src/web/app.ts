@@ -1,5 +1,5 @@
 import { type Context as HonoContext, type ErrorHandler, Hono, type NotFoundHandler } from "hono";
-import { builtIns } from "../context/built-ins.ts";
+import { builtIns, WEB_APP } from "../context/built-ins.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import { all, optional, type Token } from "../context/needs.ts";
 
@@ -11,7 +11,7 @@ export const NOT_FOUND_HANDLER: Token<NotFoundHandler> = { "~kind": "token", nam
 /** The one Hono that everything is mounted on. */
 export function webApp(): Definition<Hono> {
   return shared(bean({
-    name: "vernal.web",
+    name: WEB_APP,
     lazy: false,
     needs: {
       environment: builtIns.environment,

@@ -1,5 +1,5 @@
 // Most config files are only keys, lists and one-line values. Reading those here spares a start the import of a whole
-// YAML parser, which takes longer than the rest of the run. At the least doubt the file is left to that parser.
+// YAML parser, which takes about ten milliseconds or more. At the least doubt the file is left to that parser.
 import type { Member, TreeNode } from "./tree.ts";
 import { isYamlNull } from "./yaml-rules.ts";
 

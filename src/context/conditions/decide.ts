@@ -5,6 +5,7 @@ import { BOOLEAN, read, STRINGS } from "../../environment/binding.ts";
 import { cloudPlatform } from "../../environment/cloud-platform.ts";
 import { toBoolean } from "../../environment/conversion.ts";
 import type { Step } from "../../startup/timeline.ts";
+import { WEB_APP } from "../built-ins.ts";
 import type { Container } from "../container.ts";
 import { isDefinition } from "../definition.ts";
 import { listedIn, type Undecided } from "../registry.ts";
@@ -85,7 +86,7 @@ async function evaluate(container: Container, { source }: Undecided): Promise<De
 /** Answers about beans are remembered, so that a second evaluation does not see the beans that the first let in. */
 function conditionContext({ registry, run }: Container): ConditionContext {
   const answers = new Map<object | string, string[]>();
-  const hasRoutes = registry.nodes.has("vernal.web");
+  const hasRoutes = registry.nodes.has(WEB_APP);
   return {
     environment: run.environment,
     runtime: run.host.runtime,
