@@ -39,7 +39,7 @@ export function printable(text: string): string {
 }
 
 /** As `toISOString` writes it. On V8 the first `Date` object loads the time zones, which takes milliseconds. */
-function timestamp(time: number): string {
+export function timestamp(time: number): string {
   let year = 1970 + Math.floor(time / (366 * DAY));
   let month = 0;
   while (Date.UTC(year + 1) <= time) year++;

@@ -1,17 +1,6 @@
 import { bean, type CommonOptions, type Definition } from "../../context/definition.ts";
 import type { Needs, Supplied, Token } from "../../context/needs.ts";
-
-/** What Lambda says about an invocation. The managed runtime's context has these members, and more. */
-export interface LambdaContext {
-  /** The invocation's id. */
-  readonly awsRequestId: string;
-  /** The function, version or alias that was invoked. */
-  readonly invokedFunctionArn: string;
-  /** The X-Ray trace header, on a custom runtime. */
-  readonly traceId?: string;
-  /** How long until Lambda ends the invocation. */
-  getRemainingTimeInMillis(): number;
-}
+import type { LambdaContext } from "./context.ts";
 
 /** What {@linkcode lambdaFunction} takes. */
 export interface LambdaFunctionOptions<N extends Needs, Event> extends CommonOptions<N> {

@@ -1,21 +1,6 @@
-import type { Hono } from "hono";
-import type { ApplicationOptions } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
-import { fail } from "../../base/errors.ts";
-import { listener } from "../../application/listeners.ts";
-import { ROUTES } from "../../web/app.ts";
-import { type Hosted, startHosted } from "../../web/handler.ts";
-import { FUNCTION, type LambdaContext } from "./function.ts";
-import { httpAdapter, isHttpEvent } from "./http.ts";
-
-/** A handler for Lambda's managed Node runtime. */
-export type LambdaHandler = (event: unknown, context: LambdaContext) => Promise<unknown>;
-
-/** What `lambda` and `lambdaRuntime` take. */
-export interface LambdaOptions {
-  /** Turns HTTP events into requests in place of the built-in adapter: `handle` from Hono's Lambda adapter, say. */
-  adapter?(app: Hono): (event: never, context: never) => Promise<unknown>;
-}
+import { type LambdaHandler, type LambdaOptions, startOnLambda } from "./start.ts";
+import { managedStreaming, streamingHandler } from "./streaming.ts";
 
 /**
  * Makes a handler for the managed Node runtime, and starts the application. Await it, so that the start falls in
@@ -29,44 +14,31 @@ export interface LambdaOptions {
  * export const handler = await lambda(application({ name: "shop" }));
  * ```
  */
-export function lambda(application: Application, options?: LambdaOptions): LambdaHandler & PromiseLike<LambdaHandler> {
+export function lambda(
+  application: Application,
+  options: LambdaOptions = {},
+): LambdaHandler & PromiseLike<LambdaHandler> {
+  const awslambda = options.stream ? managedStreaming() : undefined;
+  const forRuntime = (handle: LambdaHandler) => awslambda ? streamingHandler(awslambda, handle) : handle;
+
+  const begin = async () => {
+    const { handle, log, hasFunction } = await startOnLambda(application, { ...options, stream: !!awslambda });
+    if (options.stream && !awslambda) log.warn("Responses are not streamed: this is not Lambda's managed runtime");
+    if (awslambda && hasFunction) {
+      log.warn(
+        "Lambda may count a streaming handler's failure as a success, and not retry the event. " +
+          "Send queues and schedules to a handler without `stream`.",
+      );
+    }
+    return handle;
+  };
   let starting: Promise<LambdaHandler> | undefined;
   const start = () => {
-    starting ??= startOnLambda(application, options).then(({ handle }) => handle);
-    starting.catch(() => starting = undefined);
+    if (!starting) (starting = begin()).catch(() => starting = undefined);
     return starting;
   };
   const first = start();
+  const then: PromiseLike<LambdaHandler>["then"] = (resolve, reject) => first.then(forRuntime).then(resolve, reject);
   // Where it is not awaited, as in CommonJS, the first invocation waits for the start.
-  const handle: LambdaHandler = async (event, context) => (await start())(event, context);
-  return Object.assign(handle, { then: first.then.bind(first) });
-}
-
-export async function startOnLambda(
-  application: Application,
-  { adapter = httpAdapter }: LambdaOptions = {},
-  overrides: ApplicationOptions = {},
-): Promise<Hosted & { handle: LambdaHandler }> {
-  const noteKind = listener("contextPrepared", ({ context: { environment, "~container": { run } } }) => {
-    const type = environment.get("AWS_LAMBDA_INITIALIZATION_TYPE");
-    if (type === "provisioned-concurrency" || type === "lambda-managed-instances") run.timeline.kind = "provisioned";
-  });
-  // The arguments of a Lambda process are the runtime's, not the application's.
-  const hosted = await startHosted(application, {
-    host: { args: () => [], ...overrides.host },
-    sources: [noteKind, overrides.sources ?? []],
-  });
-  const { context, app } = hosted;
-  const { registry } = context["~container"];
-  const answer = adapter(app);
-  const hasFunction = registry.find(FUNCTION).length > 0;
-  const servesHttp = !hasFunction || registry.find(ROUTES).length > 0;
-  const handle: LambdaHandler = async (event, lambdaContext) => {
-    if (servesHttp && isHttpEvent(event)) return await answer(event as never, lambdaContext as never);
-    if (!hasFunction) {
-      fail("missing-bean", "The event is not an HTTP request, and nothing else handles it", "Add a lambdaFunction().");
-    }
-    return await (await context.resolve(FUNCTION))(event as never, lambdaContext);
-  };
-  return { ...hosted, handle };
+  return Object.assign(forRuntime(async (event, context) => (await start())(event, context)), { then });
 }

@@ -3,6 +3,9 @@
  *
  * @module
  */
-export { type LambdaContext, lambdaFunction } from "./function.ts";
-export { lambda, type LambdaHandler } from "./lambda.ts";
-export { lambdaRuntime } from "./runtime.ts";
+export type { LambdaContext } from "./context.ts";
+export { lambdaFunction } from "./function.ts";
+export { lambda } from "./lambda.ts";
+export { lambdaRuntime } from "./runtime/runtime.ts";
+export { sqsFunction, type SqsMessage } from "./sqs.ts";
+export type { LambdaHandler } from "./start.ts";
