@@ -106,6 +106,8 @@ test("a stage alone is the root, and an address, a port and missing parts make a
   const stage = { stage: "prod", domainName: "a.test", http: { method: "GET" } };
   assert.equal((await seenIn({ ...httpEvent("/prod"), requestContext: stage })).url, "https://a.test/");
   assert.equal((await seenIn({ ...httpEvent("/production"), requestContext: stage })).url, "https://a.test/production");
+  const sample = { ...httpEvent(), requestContext: { domainName: "<url-id>.on.aws", http: { method: "GET" } } };
+  assert.equal((await seenIn(sample)).url, "https://localhost/");
   const balanced = (headers) => seenIn({ httpMethod: "get", path: "/", headers, requestContext: { elb: {} } });
   assert.equal((await balanced({ Host: "[::1]:18080", "X-Forwarded-Port": "80" })).url, "https://[::1]:18080/");
   assert.equal((await balanced(null)).url, "https://localhost/");
@@ -115,7 +117,7 @@ test("a stage alone is the root, and an address, a port and missing parts make a
 test("what only looks like a request goes to the function", async () => {
   const events = [
     { ...httpEvent(), type: "REQUEST" },
-    { requestContext: { routeKey: "$connect", eventType: "CONNECT" }, headers: {} },
+    { httpMethod: "GET", requestContext: { routeKey: "$connect", connectionId: "c" } },
     { method: "GET", path: "/" },
     "text",
     null,

@@ -13,6 +13,8 @@ export interface HttpEvent {
     readonly http?: { readonly method: string };
     readonly elb?: object;
     readonly serviceArn?: string;
+    /** Set on a WebSocket API's event. */
+    readonly connectionId?: string;
   };
   readonly httpMethod?: string;
   readonly method?: string;
@@ -39,7 +41,8 @@ export function serviceOf(anyEvent: unknown): Service | undefined {
   const event = (anyEvent ?? {}) as HttpEvent;
   const { requestContext: context, version } = event;
   if (event.method && (context?.serviceArn || event.raw_path)) return "lattice";
-  if (!context || !(event.httpMethod ?? context.http?.method) || event.type === "REQUEST") return undefined;
+  if (!context || !(event.httpMethod ?? context.http?.method)) return undefined;
+  if (event.type === "REQUEST" || context.connectionId) return undefined;
   if (context.elb) return "load-balancer";
   if (!context.http) return version === "1.0" ? "http-api" : "rest-api";
   const isGateway = context.apiId || hasGatewayDomain(event) || (context.stage ?? "$default") !== "$default";

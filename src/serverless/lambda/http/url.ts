@@ -11,9 +11,11 @@ export function urlOf(event: HttpEvent, service: Service, headers: Headers): str
 }
 
 function originOf({ requestContext }: HttpEvent, headers: Headers): string {
-  const hosts = [requestContext?.domainName, headers.get("host")].filter((host) => typeof host === "string");
-  if (!hosts.every(isHost)) throw new TypeError("Not a host");
-  const [host = "localhost"] = hosts;
+  const named = headers.get("host");
+  if (named !== null && !isHost(named)) throw new TypeError("Not a host");
+  // In AWS's sample events the domain is a placeholder, such as <url-id>.lambda-url.us-west-2.on.aws.
+  const domain = requestContext?.domainName;
+  const host = domain && isHost(domain) ? domain : named ?? "localhost";
   // AWS's own value comes after any that the client made up.
   const forwarded = (part: string) => headers.get(`x-forwarded-${part}`)?.split(",").at(-1)?.trim();
   const port = /:\d+$/.test(host) ? undefined : forwarded("port");
