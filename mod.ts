@@ -3,7 +3,6 @@
  *
  * @module
  */
-export { application, main, run } from "./src/application/application.ts";
 export type { RunTools } from "./src/application/callbacks.ts";
 export { cloudFoundry } from "./src/application/cloud-foundry.ts";
 export { exit, exitCodeGenerator, exitCodeMapper } from "./src/application/exit.ts";
@@ -21,12 +20,7 @@ export type { Application } from "./src/application/run.ts";
 export { exceptionReporter, StartupError } from "./src/application/startup-error.ts";
 export { type ErrorCode, VernalError } from "./src/base/errors.ts";
 export type { Source, Sources } from "./src/base/source.ts";
-export { dotenvFiles } from "./src/config/dotenv-files.ts";
-export { externalConfig } from "./src/config/file-store.ts";
-export { configFormat } from "./src/config/formats/format.ts";
-export type { Bootstrap } from "./src/context/bootstrap.ts";
-export { builtIns } from "./src/context/built-ins.ts";
-export type { Condition, ConditionContext } from "./src/context/conditions/condition.ts";
+export { application, main, run } from "./src/boot/application.ts";
 export {
   and,
   condition,
@@ -40,8 +34,14 @@ export {
   onRuntime,
   onWebType,
   or,
-} from "./src/context/conditions/conditions.ts";
-export { autoConfiguration, autoConfigurationFilter, configuration } from "./src/context/conditions/configuration.ts";
+} from "./src/conditions/conditions.ts";
+export { autoConfiguration, autoConfigurationFilter, configuration } from "./src/conditions/configuration.ts";
+export { dotenvFiles } from "./src/config/dotenv-files.ts";
+export { externalConfig } from "./src/config/file-store.ts";
+export { configFormat } from "./src/config/formats/format.ts";
+export type { Bootstrap } from "./src/context/bootstrap.ts";
+export { builtIns } from "./src/context/built-ins.ts";
+export type { Condition, ConditionContext } from "./src/context/condition.ts";
 export type { Context } from "./src/context/context.ts";
 export { bean, type Definition } from "./src/context/definition.ts";
 export { event, type EventOf, type EventType } from "./src/context/events.ts";

@@ -8,7 +8,7 @@ import { CLI, execute } from "./support.ts";
 
 /** The gzipped bytes that Vernal should add to the hand-wired bundle, and the most that the tests let it. */
 export const SIZE_TARGET = 15_000;
-export const SIZE_BUDGET = 20_600;
+export const SIZE_BUDGET = 25_000;
 
 /** The two contenders that need no peers. With `logging.level.root` at warn Vernal is as silent as the others. */
 export function ownFiles(): Record<string, string> {

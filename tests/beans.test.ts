@@ -132,8 +132,7 @@ test("a provider breaks a cycle, and what it gave is closed after its user", asy
   assert.equal((await context.get(hen).egg()).hen, context.get(hen));
   await context.get(hen).late();
   await context.close();
-  assert.ok(closed.indexOf("egg") < closed.indexOf("hen"), `${closed}`);
-  assert.ok(closed.indexOf("hen") < closed.indexOf("late"), `${closed}`);
+  assert.deepEqual(closed, ["egg", "hen", "late"]);
 });
 
 test("calling a provider into a cycle during create is an error, not a hang", async () => {

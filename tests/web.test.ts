@@ -215,7 +215,7 @@ test("lazy routes make their beans on the first request: once, and again after a
     path: "/admin/:tenant",
     needs: { heavy },
     mount: (app, { heavy }) =>
-      app.get("/", (c) => new Response(`${heavy} ${c.get("user")} ${c.req.param("tenant")}`)).get(
+      app.get("/", (c) => c.text(`${heavy} ${c.get("user")} ${c.req.param("tenant")}`)).get(
         "/throw",
         () => assert.fail("inner"),
       ),

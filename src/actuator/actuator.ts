@@ -1,5 +1,6 @@
 import type { Context as HonoContext, Hono, MiddlewareHandler } from "hono";
 import { builtIns } from "../context/built-ins.ts";
+import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import type { Definition } from "../context/definition.ts";
 import { all, type Need, optional, token } from "../context/needs.ts";
@@ -62,7 +63,7 @@ export function actuator({ guard: given }: ActuatorOptions = {}): Definition {
             const report = environmentReport(context, showsValues, c.req.param("key"));
             return report ? c.json(report) : c.notFound();
           }),
-        loggers: () => mountLoggers(app, context["~container"].run.logging),
+        loggers: () => mountLoggers(app, containerOf(context).surroundings.logging),
       };
       const names = (list: string[], id: string) => list.some((name) => name === "*" || name.toLowerCase() === id);
       const exposed = Object.keys(endpoints).filter((id) => names(include, id) && !names(exclude, id));

@@ -1,9 +1,10 @@
 // The bodies of the read-only endpoints, in Spring Boot's shapes.
 import * as v from "valibot";
 import { looksSecret, MASK } from "../base/secrets.ts";
+import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { tokensOf } from "../context/definition.ts";
-import { originOf } from "../context/registry.ts";
+import { registeredIn } from "../context/node.ts";
 import { listed } from "../environment/listing.ts";
 import { findAll } from "../environment/lookup.ts";
 import { parsed, type Property } from "../environment/layer.ts";
@@ -37,7 +38,7 @@ export function startupReport({ startup: { kind, startTime, steps } }: Context):
 }
 
 export function conditionsReport(context: Context): object {
-  const decisions = [...context["~container"].registry.decisions?.all.values() ?? []];
+  const decisions = [...containerOf(context).registry.decisions.values()];
   const matches = (wanted: boolean) =>
     decisions.filter(({ matched, condition, isExcluded }) =>
       matched === wanted && !isExcluded && (condition || !matched)
@@ -54,14 +55,12 @@ export function conditionsReport(context: Context): object {
 }
 
 export function beansReport(context: Context): object {
-  const beans = [...context["~container"].registry.nodes.values()].map((
-    { name, definition, links = [], ...registration },
-  ) => [name, {
+  const beans = containerOf(context).registry.list().map(({ name, definition, wiring, from }) => [name, {
     aliases: tokensOf(definition).map(({ name }) => name),
     scope: definition.scope ?? "singleton",
     type: definition["~settings"] ? "settings" : "bean",
-    resource: originOf(registration),
-    dependencies: links.flatMap(({ nodes }) => nodes.map(({ name }) => name)),
+    resource: registeredIn({ from }),
+    dependencies: wiring?.links.flatMap(({ nodes }) => nodes.map(({ name }) => name)) ?? [],
   }]);
   return byContext(context, { beans: Object.fromEntries(beans) });
 }

@@ -1,9 +1,15 @@
-import { extension, extensionsOf, type Ordered, type Source } from "../base/source.ts";
-import { type Bootstrap, createBootstrap } from "../context/bootstrap.ts";
+// The points at which a run calls the application's own code, and how it makes those calls.
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
+import type { RunListener, RunMoment } from "../context/events.ts";
+import type { Token } from "../context/needs.ts";
+import type { Arguments } from "../environment/arguments.ts";
+import type { Environment } from "../environment/environment.ts";
+import type { AnyEvent, Invoke } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Run } from "./run-state.ts";
+import type { Services } from "./services.ts";
 
 /** What a callback of the run gets besides its subject. */
 export interface RunTools {
@@ -19,74 +25,59 @@ export interface RunTools {
 
 export type Callback<Subject> = (subject: Subject, tools: RunTools) => unknown;
 
-/** A source that is called during the run. It brings the code that calls it, so an application with none has none. */
-export interface CalledSource extends Source {
-  readonly "~callbacks"?: (run: Run) => Callbacks;
+export const bootstrapInitializers: ExtensionPoint<Callback<Bootstrap>> = { kind: "bootstrapInitializer" };
+export const postProcessors: ExtensionPoint<Callback<Environment>> = { kind: "environmentPostProcessor" };
+export const initializers: ExtensionPoint<Callback<Context>> = { kind: "initializer" };
+export const runListeners: ExtensionPoint<RunListener> = { kind: "runListener" };
+
+export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", name: "vernal.runner" };
+
+/** Calls `work` as a step inside `parent`, unless the start has been called off. */
+export function callAsStep(
+  { cancellation, log, bootstrapContext: { bootstrap } }: Services,
+  work: (tools: RunTools) => unknown,
+  { name, kind = "callback", parent }: { name: string; kind?: string; parent: Step },
+): unknown {
+  cancellation.check();
+  return parent.measure(name, (step) =>
+    work({
+      step,
+      log,
+      bootstrap,
+      get signal() {
+        return cancellation.signal;
+      },
+    }), { kind });
 }
 
-export function called<T>(kind: string, value: T, options?: Ordered): CalledSource {
-  return { ...extension(kind, value, options), "~callbacks": callbacksOf };
-}
-
-export function callbacksOf(run: Run): Callbacks {
-  return run.callbacks ??= new Callbacks(run);
-}
-
-/** Where config files come among the environment's post-processors. */
-const CONFIG_FILES_ORDER = -1000;
-
-/** Calls the application's callbacks, each as a step, and keeps the bootstrap context that they share. */
-export class Callbacks {
-  readonly bootstrap: Bootstrap;
-  readonly #run: Run;
-  readonly #closers: ((context: Context) => unknown)[] = [];
-
-  constructor(run: Run) {
-    this.#run = run;
-    this.bootstrap = createBootstrap(run.cleanups, this.#closers);
+/** Calls what is plugged into a point, one after another. */
+export async function callAll<Subject>(
+  services: Services,
+  point: ExtensionPoint<Callback<Subject>>,
+  { subject, parent, among = services.sources }: { subject: Subject; parent: Step; among?: Services["sources"] },
+): Promise<void> {
+  for (const callback of extensionsOf(point, among)) {
+    await callAsStep(services, (tools) => callback(subject, tools), { name: point.kind, parent });
   }
+}
 
-  call<Subject>(name: string, callback: Callback<Subject>, subject: Subject, parent: Step, kind = "callback"): unknown {
-    const { cancellation, log } = this.#run;
+/** Makes each call to a listener a step inside `parent`. */
+export function asListenerSteps({ cancellation }: Services, name: string, parent: Step): Invoke {
+  return (call) => {
     cancellation.check();
-    return parent.measure(name, (step) =>
-      callback(subject, {
-        step,
-        log,
-        bootstrap: this.bootstrap,
-        get signal() {
-          return cancellation.signal;
-        },
-      }), { kind });
-  }
+    return parent.measure(`${name} listener`, () => call(), { kind: "listener" });
+  };
+}
 
-  async initializeBootstrap(step: Step): Promise<void> {
-    await this.#callAll("bootstrapInitializer", this.bootstrap, step);
-  }
-
-  /** Runs the environment's post-processors that come before the config files, or those that come after. */
-  async postProcess(when: "before" | "after", step: Step): Promise<void> {
-    const run = this.#run;
-    const kind = "environmentPostProcessor";
-    if (when === "before" && extensionsOf(run.sources, kind).length) {
-      try {
-        run.applySettings(); // So that the time limit and the shutdown hook cover the post-processors.
-      } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
-    }
-    const isDue = ({ order = Infinity }: Source & Ordered) =>
-      when === (order < CONFIG_FILES_ORDER ? "before" : "after");
-    await this.#callAll(kind, run.environment, step, run.sources.filter(isDue));
-  }
-
-  async initialize(context: Context, step: Step): Promise<void> {
-    await this.#callAll("initializer", context, step);
-  }
-
-  async closeBootstrap(context: Context, step: Step): Promise<void> {
-    for (const close of this.#closers) await this.call("bootstrap close listener", close, context, step);
-  }
-
-  async #callAll<Subject>(kind: string, subject: Subject, step: Step, among = this.#run.sources): Promise<void> {
-    for (const callback of extensionsOf<Callback<Subject>>(among, kind)) await this.call(kind, callback, subject, step);
+/** Tells a moment of the run to its listeners, then to the run listeners. `between` goes between the two. */
+export async function announce<Event extends AnyEvent & { type: RunMoment }>(
+  { events, sources }: Services,
+  event: Event,
+  { invoke, between }: { invoke: Invoke; between?(): unknown },
+): Promise<void> {
+  await events.dispatch(event, invoke);
+  await between?.();
+  for (const listener of extensionsOf(runListeners, sources)) {
+    if (listener[event.type]) await invoke(() => listener[event.type]!(event as never));
   }
 }

@@ -1,46 +1,68 @@
-import { extensionsOf } from "../base/source.ts";
+import { type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
 import { loadRanked } from "../config/embedded.ts";
-import type { LoadConfig, ReadDotenv } from "../config/store.ts";
+import { configLoaders, dotenvReaders } from "../config/store.ts";
 import { argumentsSource, parseArguments } from "../environment/arguments.ts";
 import { addInlineJson } from "../environment/inline-json.ts";
 import { type PropertySource, propertySource } from "../environment/property-source.ts";
-import { variablesSource } from "../environment/variables.ts";
 import { randomSource } from "../environment/random.ts";
+import { variablesSource } from "../environment/variables.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Run } from "./run-state.ts";
+import { callAll, postProcessors } from "./callbacks.ts";
+import type { Services } from "./services.ts";
 
-/** Fills the run's environment from the arguments, the variables and the post-processors. A restore calls it again. */
-export async function prepareEnvironment(run: Run, step: Step): Promise<void> {
-  const { options, host, log, environment: { sources } } = run;
-  const { name, version, parent } = options;
+/** Layers that beat all others, such as a test's properties. */
+export const topProperties: ExtensionPoint<PropertySource> = { kind: "topProperties" };
+
+/** Where config files come among the environment's post-processors. */
+const CONFIG_FILES_ORDER = -1000;
+
+/**
+ * Fills the environment from the arguments, the variables, the files and the post-processors. A restore does it again.
+ * `beforeCallbacks` is called if there are post-processors to run. Returns the layers as it left them.
+ */
+export async function prepareEnvironment(
+  services: Services,
+  { step, beforeCallbacks }: { step: Step; beforeCallbacks(): void },
+): Promise<PropertySource[]> {
+  const { options: { name, version, parent }, host, environment, environment: { sources: layers } } = services;
   const info = propertySource("application info", { "vernal.application": { name, version, pid: host.pid() } });
-  sources.splice(
+  layers.splice(
     0,
     Infinity,
-    ...extensionsOf<PropertySource>(run.sources, "hostProperties"),
-    argumentsSource(Object.assign(run.args, parseArguments(options.args ?? host.args(), log))),
-    variablesSource(options.env ?? host.env(), log),
-    randomSource(host),
+    ...layersOfProcess(services),
     info,
-    propertySource("defaults", options.defaults ?? {}),
+    propertySource("defaults", services.options.defaults ?? {}),
   );
-  addInlineJson(sources);
-  await run.callbacks?.postProcess("before", step);
-  await step.measure("config files", (step) => readConfigFiles(run, info, step), { kind: "phase" });
+  addInlineJson(layers);
+
+  const processors = services.sources.filter((source) => isExtension(postProcessors, source));
+  const early = processors.filter(({ order = Infinity }) => order < CONFIG_FILES_ORDER);
+  const late = processors.filter((processor) => !early.includes(processor));
+  if (processors.length) beforeCallbacks();
+  await callAll(services, postProcessors, { subject: environment, parent: step, among: early });
+  await step.measure("config files", (step) => readConfigFiles(services, info, step), { kind: "phase" });
   // Only now, so that the parent's imports and profiles are not acted on a second time.
-  if (parent) sources.push(...parent.environment.sources);
-  await run.callbacks?.postProcess("after", step);
-  run.prepared = sources.slice();
+  if (parent) layers.push(...parent.environment.sources);
+  await callAll(services, postProcessors, { subject: environment, parent: step, among: late });
+  return layers.slice();
 }
 
-function readConfigFiles(run: Run, floor: PropertySource, step: Step): unknown {
-  const { options, sources } = run;
-  const profiles = (options.parent?.environment.activeProfiles ?? []).concat(options.profiles ?? []);
-  const onProfiles = extensionsOf<ReadDotenv>(sources, "dotenv")[0]?.(run);
-  return (extensionsOf<LoadConfig>(sources, "configLoader")[0] ?? loadRanked)(run, {
-    floor,
-    profiles,
-    step,
-    onProfiles,
-  });
+/** The layers that beat the config files, highest first. */
+function layersOfProcess({ options, host, log, sources, args }: Services): PropertySource[] {
+  // The object stays the same, since beans and the context hold it across a restore.
+  Object.assign(args, parseArguments(options.args ?? host.args(), log));
+  return [
+    ...extensionsOf(topProperties, sources),
+    argumentsSource(args),
+    variablesSource(options.env ?? host.env(), log),
+    randomSource(host),
+  ];
+}
+
+function readConfigFiles(services: Services, floor: PropertySource, step: Step): unknown {
+  const { options, sources } = services;
+  const profiles = [...options.parent?.environment.activeProfiles ?? [], ...options.profiles ?? []];
+  const [readDotenv] = extensionsOf(dotenvReaders, sources);
+  const [load = loadRanked] = extensionsOf(configLoaders, sources);
+  return load(services, { floor, profiles, step, onProfiles: readDotenv?.(services) });
 }

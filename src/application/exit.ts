@@ -1,6 +1,18 @@
 import type { Awaitable } from "../base/async.ts";
-import { extension, extensionsOf, type Ordered, type Source } from "../base/source.ts";
+import { extension, type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import type { Ordered, Source } from "../base/source.ts";
+import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
+
+export const exitCodeMappers: ExtensionPoint<(error: unknown) => Awaitable<number | undefined>> = {
+  kind: "exitCodeMapper",
+  mayComeLate: true,
+};
+
+const exitCodeGenerators: ExtensionPoint<(context: Context) => Awaitable<number>> = {
+  kind: "exitCodeGenerator",
+  mayComeLate: true,
+};
 
 /**
  * Chooses the exit code for a failed start. The first code other than 0 wins, and beats an `exitCode` on the error.
@@ -13,7 +25,7 @@ import type { Context } from "../context/context.ts";
  * ```
  */
 export function exitCodeMapper(map: (error: unknown) => Awaitable<number | undefined>, options?: Ordered): Source {
-  return extension("exitCodeMapper", map, options);
+  return extension(exitCodeMappers, map, options);
 }
 
 /**
@@ -27,7 +39,7 @@ export function exitCodeMapper(map: (error: unknown) => Awaitable<number | undef
  * ```
  */
 export function exitCodeGenerator(generate: (context: Context) => Awaitable<number>, options?: Ordered): Source {
-  return extension("exitCodeGenerator", generate, options);
+  return extension(exitCodeGenerators, generate, options);
 }
 
 /**
@@ -41,20 +53,14 @@ export function exitCodeGenerator(generate: (context: Context) => Awaitable<numb
  * ```
  */
 export async function exit(context: Context): Promise<number> {
-  const container = context["~container"];
+  const container = containerOf(context);
+  const { sources, log } = container.surroundings;
   let exitCode = 0;
   try {
-    for (
-      const generate of extensionsOf<(context: Context) => Awaitable<number>>(
-        container.run.sources,
-        "exitCodeGenerator",
-      )
-    ) {
-      exitCode ||= await generate(context);
-    }
+    for (const generate of extensionsOf(exitCodeGenerators, sources)) exitCode ||= await generate(context);
     if (exitCode) await container.emit({ type: "exitCode", exitCode });
   } catch (error) {
-    container.run.log.error("Settling the exit code failed", { error });
+    log.error("Settling the exit code failed", { error });
     exitCode ||= 1;
   }
   await context.close();

@@ -1,13 +1,13 @@
 import type { Awaitable } from "../base/async.ts";
-import { extension, type Ordered, type Source } from "../base/source.ts";
+import { extension, type ExtensionPoint } from "../base/extension.ts";
+import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
 import type { Infer, Needs, Supplied } from "../context/needs.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
-import { callbacksOf, called, type RunTools } from "./callbacks.ts";
-import { RUNNER } from "./phases.ts";
+import { bootstrapInitializers, initializers, postProcessors, RUNNER, type RunTools } from "./callbacks.ts";
 
 /**
  * Runs first of all, to register what is needed before there is a context.
@@ -27,7 +27,7 @@ export function bootstrapInitializer(
   initialize: (bootstrap: Bootstrap, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return called("bootstrapInitializer", initialize, options);
+  return extension(bootstrapInitializers, initialize, options);
 }
 
 /**
@@ -44,7 +44,7 @@ export function environmentPostProcessor(
   process: (environment: Environment, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return called("environmentPostProcessor", process, options);
+  return extension(postProcessors, process, options);
 }
 
 /**
@@ -61,7 +61,7 @@ export function environmentPostProcessor(
  * ```
  */
 export function initializer(initialize: (context: Context, tools: RunTools) => unknown, options?: Ordered): Source {
-  return called("initializer", initialize, options);
+  return extension(initializers, initialize, options);
 }
 
 /** What {@linkcode runner} takes. */
@@ -85,8 +85,7 @@ export function runner<N extends Needs = Record<never, never>>({ run, ...options
     ...options,
     provides: RUNNER,
     lazy: false,
-    create: (needs): Infer<typeof RUNNER> => (state, step) =>
-      callbacksOf(state).call(options.name, (args, tools) => run(needs, args, tools), state.args, step, "runner"),
+    create: (needs): Infer<typeof RUNNER> => (args, tools) => run(needs, args, tools),
   });
 }
 
@@ -97,6 +96,11 @@ export interface FailureAnalysis {
   /** What to do about it. */
   readonly action: string;
 }
+
+export const failureAnalyzers: ExtensionPoint<(error: unknown) => Awaitable<FailureAnalysis | undefined | void>> = {
+  kind: "failureAnalyzer",
+  mayComeLate: true,
+};
 
 /**
  * Explains a failure that it knows. It is offered what was thrown, then each cause of that.
@@ -114,5 +118,5 @@ export function failureAnalyzer(
   analyze: (error: unknown) => Awaitable<FailureAnalysis | undefined | void>,
   options?: Ordered,
 ): Source {
-  return extension("failureAnalyzer", analyze, options);
+  return extension(failureAnalyzers, analyze, options);
 }

@@ -1,7 +1,8 @@
+import { extension } from "../base/extension.ts";
 import type { Ordered, Source } from "../base/source.ts";
 import { type EventName, type EventOf, type RunListener, typeOf } from "../context/events.ts";
-import type { Subscription } from "../events/dispatcher.ts";
-import { called } from "./callbacks.ts";
+import { listeners } from "../events/dispatcher.ts";
+import { runListeners } from "./callbacks.ts";
 
 /**
  * Listens to an event, from the first moment of the run. Listeners are awaited one after another.
@@ -18,7 +19,7 @@ export function listener<E extends EventName>(
   handle: (event: EventOf<E>) => unknown,
   options?: Ordered,
 ): Source {
-  return called("listener", { type: typeOf(type), handle, order: options?.order } as Subscription);
+  return extension(listeners, { type: typeOf(type), handle, order: options?.order });
 }
 
 /**
@@ -35,5 +36,5 @@ export function listener<E extends EventName>(
  * ```
  */
 export function runListener(moments: RunListener): Source {
-  return called("runListener", moments, moments);
+  return extension(runListeners, moments, moments);
 }

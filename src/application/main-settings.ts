@@ -1,27 +1,44 @@
-import type { ContainerSettings, WebType } from "../context/container.ts";
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
+import type { ContainerSettings } from "../context/surroundings.ts";
 import { BOOLEAN, MILLISECONDS, read } from "../environment/binding.ts";
-import type { PropertySource } from "../environment/property-source.ts";
+import type { WebType } from "../environment/deployment.ts";
+import type { Environment } from "../environment/environment.ts";
 
 /** The keys of `vernal.main` and `vernal.lifecycle`. */
 export interface MainSettings extends ContainerSettings {
   readonly bannerMode?: "console" | "log" | "off" | "false";
   readonly logStartupInfo?: boolean;
+  readonly webApplicationType?: WebType;
   readonly registerShutdownHook?: boolean;
   readonly keepAlive?: boolean;
   readonly startupTimeout: number;
+  readonly timeoutPerShutdownPhase: number;
 }
 
-export const DEFAULT_SETTINGS: MainSettings = {
-  startupTimeout: 60_000,
-  rollbackTimeout: 3000,
-  timeoutPerShutdownPhase: 30_000,
+/** As the keys may be written, with Spring's two kinds of server. */
+type Written = Partial<Omit<MainSettings, "webApplicationType">> & {
+  readonly webApplicationType?: WebType | "servlet" | "reactive";
 };
 
-export function readMainSettings(sources: readonly PropertySource[], forced: WebType | undefined): MainSettings {
-  const main = read<Partial<Omit<MainSettings, "webApplicationType">> & { webApplicationType?: string }>(
-    sources,
-    "vernal.main",
-    {
+/** A host that hands an application its requests decides the web type, whatever the configuration says. */
+export const forcedWebTypes: ExtensionPoint<WebType> = { kind: "webType" };
+
+const DEFAULTS: MainSettings = { startupTimeout: 60_000, rollbackTimeout: 3000, timeoutPerShutdownPhase: 30_000 };
+
+/** The run's own settings. They are the defaults until there is an environment, and are read again after a restore. */
+export class Settings {
+  current: MainSettings = DEFAULTS;
+  readonly #environment: Environment;
+  readonly #sources: readonly Source[];
+
+  constructor(environment: Environment, sources: readonly Source[]) {
+    this.#environment = environment;
+    this.#sources = sources;
+  }
+
+  reload(): void {
+    const main = read<Written>(this.#environment.sources, "vernal.main", {
       type: "object",
       entries: {
         bannerMode: { type: "picklist", options: ["console", "log", "off", "false"] },
@@ -34,20 +51,18 @@ export function readMainSettings(sources: readonly PropertySource[], forced: Web
         startupTimeout: MILLISECONDS,
         rollbackTimeout: MILLISECONDS,
       },
-    },
-  );
-  const lifecycle = read<Partial<MainSettings>>(sources, "vernal.lifecycle", {
-    type: "object",
-    entries: { timeoutPerShutdownPhase: MILLISECONDS, shutdownDelay: MILLISECONDS },
-  });
-  return {
-    ...DEFAULT_SETTINGS,
-    rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULT_SETTINGS.rollbackTimeout),
-    ...main,
-    ...lifecycle,
-    webApplicationType: forced ?? main?.webApplicationType?.replace(
-      /servlet|reactive/,
-      "server",
-    ) as MainSettings["webApplicationType"],
-  };
+    });
+    const lifecycle = read<Written>(this.#environment.sources, "vernal.lifecycle", {
+      type: "object",
+      entries: { timeoutPerShutdownPhase: MILLISECONDS, shutdownDelay: MILLISECONDS },
+    });
+    const [webType = main?.webApplicationType] = extensionsOf(forcedWebTypes, this.#sources);
+    this.current = {
+      ...DEFAULTS,
+      rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULTS.rollbackTimeout),
+      ...main,
+      ...lifecycle,
+      webApplicationType: webType === "servlet" || webType === "reactive" ? "server" : webType,
+    };
+  }
 }

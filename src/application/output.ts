@@ -1,73 +1,77 @@
-import { extensionsOf } from "../base/source.ts";
-import type { ReadBanner } from "../config/store.ts";
+import { extensionsOf } from "../base/extension.ts";
+import { bannerReaders } from "../config/store.ts";
+import type { Context } from "../context/context.ts";
 import { read } from "../environment/binding.ts";
-
 import { formatJson, formatText } from "../logging/formats.ts";
-import { type LogSink, type Threshold, THRESHOLDS } from "../logging/logger.ts";
-import type { Run } from "./run-state.ts";
+import { type LogSink, logSinks, type Threshold, THRESHOLDS } from "../logging/logger.ts";
+import type { Services } from "./services.ts";
 
-/** Reads the levels and the format, and writes out what was logged so far. */
-export function openLogging(run: Run): void {
-  const { sources } = run.environment;
+type LogFormat = "text" | "ecs" | "logstash" | "json";
+
+/** Reads the levels and the format, and writes out what was logged so far. Returns the format. */
+export function openLogging(services: Services): LogFormat {
+  const { logging, environment: { sources } } = services;
   const levels = read<Map<string, Threshold | "false">>(sources, "logging.level", {
     type: "map",
     value: { type: "picklist", options: [...THRESHOLDS, "false"] },
   });
-  levels?.forEach((level, name) => run.logging.thresholds.set(name.toLowerCase(), level === "false" ? "off" : level));
-  run.logFormat = read(sources, "logging.structured.format.console", {
+  levels?.forEach((level, name) => logging.thresholds.set(name.toLowerCase(), level === "false" ? "off" : level));
+  const format = read<LogFormat>(sources, "logging.structured.format.console", {
     type: "picklist",
     options: ["ecs", "logstash", "json"],
-  });
-  run.logging.open(sinkOf(run));
+  }) ?? "text";
+  logging.open(sinkOf(services, format));
+  return format;
 }
 
 /** For a start that failed before its logging phase, when the logging keys may be what is wrong. */
-export function openLoggingAnyway(run: Run): void {
+export function openLoggingAnyway(services: Services): void {
   try {
-    openLogging(run);
+    openLogging(services);
   } catch {
-    run.logging.open(sinkOf(run));
+    services.logging.open(sinkOf(services, "text"));
   }
 }
 
-function sinkOf({ sources, host, logFormat, environment }: Run): LogSink {
+function sinkOf({ sources, host, environment }: Services, format: LogFormat): LogSink {
+  const own = extensionsOf(logSinks, sources).at(-1);
+  if (own) return own;
+  if (format !== "text") return (record) => host.print(formatJson(record, format === "ecs"));
   let colour: boolean | undefined;
-  return extensionsOf<LogSink>(sources, "logSink").at(-1) ?? ((record) =>
-    host.print(
-      logFormat
-        ? formatJson(record, logFormat === "ecs")
-        : formatText(record, colour ??= host.isTerminal() && !environment.get("NO_COLOR")),
-    ));
+  return (record) => {
+    colour ??= host.isTerminal() && !environment.get("NO_COLOR");
+    host.print(formatText(record, colour));
+  };
 }
 
 /** Prints the banner and returns its text. With JSON logs it is off unless asked for, since it would break their lines. */
-export async function printBanner(run: Run): Promise<string> {
-  const { options: { banner }, environment } = run;
-  const mode = run.settings.bannerMode ?? (typeof banner === "function" ? undefined : banner) ??
-    (run.logFormat ? "off" : "console");
+export async function printBanner(services: Services, format: LogFormat): Promise<string> {
+  const { options: { banner }, environment, settings, sources, log, host } = services;
+  const chosen = settings.current.bannerMode ?? (typeof banner === "function" ? undefined : banner);
+  const mode = chosen ?? (format === "text" ? "console" : "off");
   if (mode !== "console" && mode !== "log") return "";
-  const text = typeof banner === "function"
-    ? await banner(environment)
-    : extensionsOf<ReadBanner>(run.sources, "banner")[0]?.(run) ?? "  \\|/  Vernal";
-  if (mode === "log") run.log.info("Banner", { detail: text });
-  else run.host.print(text);
+  const [readFile] = extensionsOf(bannerReaders, sources);
+  const text = typeof banner === "function" ? await banner(environment) : readFile?.(services) ?? "  \\|/  Vernal";
+  if (mode === "log") log.info("Banner", { detail: text });
+  else host.print(text);
   return text;
 }
 
-export function logStarting({ settings, log, context, host, environment }: Run): void {
-  if (settings.logStartupInfo === false) return;
+export function logStarting({ settings, log, host, environment }: Services, { name }: Context): void {
+  if (settings.current.logStartupInfo === false) return;
   const { activeProfiles, defaultProfiles } = environment;
   const profiles = activeProfiles.length
     ? `active profiles: ${activeProfiles.join(", ")}`
     : `default profiles: ${defaultProfiles.join(", ")}`;
-  log.info(`Starting ${context!.name} on ${host.runtime} with ${profiles}`);
+  log.info(`Starting ${name} on ${host.runtime} with ${profiles}`);
 }
 
-export function logStarted({ settings, log, context, timeline: { kind, timeToStarted, uptime } }: Run): void {
-  if (settings.logStartupInfo === false) return;
+export function logStarted({ settings, log, timeline }: Services, { name }: Context): void {
+  if (settings.current.logStartupInfo === false) return;
+  const { kind, timeToStarted, uptime } = timeline;
   const took = timeToStarted === undefined
     ? "an unmeasurable time (this host's clock moves only on I/O)"
     : `${timeToStarted.toFixed(1)} ms`;
   const process = uptime === undefined ? "" : ` (process running for ${uptime.toFixed(1)} ms)`;
-  log.info(`${kind === "restored" ? "Restored" : "Started"} ${context!.name} in ${took}${process}`);
+  log.info(`${kind === "restored" ? "Restored" : "Started"} ${name} in ${took}${process}`);
 }

@@ -1,110 +1,157 @@
-import { extensionsOf, flatten, type Sources } from "../base/source.ts";
+// The phases of a run. Each takes what it needs and returns what it made; `run.ts` has their order.
+import { fail } from "../base/errors.ts";
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { flatten, type Sources } from "../base/source.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { Container, isRegistrable } from "../context/container.ts";
-import { createContext } from "../context/context.ts";
-import { bean } from "../context/definition.ts";
-import { settled } from "../context/instance.ts";
-import type { Infer, Token } from "../context/needs.ts";
-import { afterSingletons, createSingletons, linkGraph, settleDefinitions, warmUp } from "../context/refresh.ts";
-import { listedIn } from "../context/registry.ts";
-import type { Subscription } from "../events/dispatcher.ts";
+import { given } from "../context/definition.ts";
+import { createAll, createSingletons, type Graph, linkModule, settleDefinitions, warmUp } from "../context/refresh.ts";
+import type { PropertySource } from "../environment/property-source.ts";
+import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { CalledSource } from "./callbacks.ts";
+import {
+  announce,
+  asListenerSteps,
+  bootstrapInitializers,
+  callAll,
+  callAsStep,
+  type Callback,
+  initializers,
+  RUNNER,
+} from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
+import { forcedWebTypes } from "./main-settings.ts";
 import { logStarted, logStarting, openLogging, printBanner } from "./output.ts";
-import type { ProcessOwner, Run } from "./run-state.ts";
+import type { Services } from "./services.ts";
+import { shutdownHooks, type Watchdog } from "./watchdog.ts";
 
-/** Where `vernal bench` leaves the sources that measure an application, so that the application needs no change. */
+/** Where Vernal's tools leave sources for every run in the process, so that the application needs no change. */
 export const PROBE = "vernal.probe";
 
-export const RUNNER: Token<(run: Run, step: Step) => unknown> = { "~kind": "token", name: "vernal.runner" };
+/** Adds beans once all other definitions are settled, out of the processors' reach: a server, if there are routes. */
+export const lastDefinitions: ExtensionPoint<(container: Container) => void> = { kind: "lastDefinitions" };
 
-export async function bootstrap(run: Run, step: Step): Promise<void> {
-  const probe = (globalThis as Record<symbol, Sources | undefined>)[Symbol.for(PROBE)];
-  const sources: CalledSource[] = run.sources = [
-    ...flatten(probe ?? [], PROBE, flatten(run.options.sources ?? [], "sources")),
-  ];
-  run.process = extensionsOf<ProcessOwner>(sources, "process")[0];
-  extensionsOf<Subscription>(sources, "listener").forEach((subscription) => run.events.subscribe(subscription));
-  const callbacks = sources.find((source) => source["~callbacks"])?.["~callbacks"]?.(run);
-  await callbacks?.initializeBootstrap(step);
-  await run.announce({ type: "starting", bootstrap: callbacks?.bootstrap, startup: run.timeline }, step);
+export async function bootstrap(services: Services, step: Step): Promise<void> {
+  const { options, sources, events, timeline, bootstrapContext: { bootstrap } } = services;
+  const probe: Sources = Reflect.get(globalThis, Symbol.for(PROBE)) ?? [];
+  for (const source of flatten(probe, PROBE, flatten(options.sources ?? [], "sources"))) sources.push(source);
+  for (const subscription of extensionsOf(listeners, sources)) events.subscribe(subscription);
+  await callAll(services, bootstrapInitializers, { subject: bootstrap, parent: step });
+  const invoke = asListenerSteps(services, "starting", step);
+  await announce(services, { type: "starting", bootstrap, startup: timeline }, { invoke });
 }
 
-export async function environment(run: Run, step: Step): Promise<void> {
-  const { callbacks, environment, args } = run;
-  await prepareEnvironment(run, step);
-  await run.announce({ type: "environmentPrepared", bootstrap: callbacks?.bootstrap, environment, args }, step);
+/** Returns the layers that it read, which a restore reads again. Those that listeners add are not among them. */
+export async function environment(services: Services, watchdog: Watchdog, step: Step): Promise<PropertySource[]> {
+  const { environment, args, bootstrapContext: { bootstrap } } = services;
+  const layers = await prepareEnvironment(services, { step, beforeCallbacks: () => guardEarly(services, watchdog) });
+  const invoke = asListenerSteps(services, "environmentPrepared", step);
+  await announce(services, { type: "environmentPrepared", bootstrap, environment, args }, { invoke });
+  return layers;
 }
 
-export async function logging(run: Run): Promise<void> {
-  run.applySettings();
-  openLogging(run);
-  run.banner = await printBanner(run);
+/** Has the time limit and the shutdown hook cover the post-processors, which run before the settings are final. */
+export function guardEarly({ settings }: Services, watchdog: Watchdog): void {
+  try {
+    settings.reload();
+    watchdog.watch();
+  } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
 }
 
-export async function context(run: Run, step: Step): Promise<void> {
-  const { parent, contextFactory } = run.options;
-  const container = run.container = new Container(run, parent?.["~container"]);
-  const name = run.environment.get("vernal.application.name") || "application";
-  run.context = createContext(container, { name, parent, args: run.args });
-  const context = run.context = await contextFactory?.(run.context) ?? run.context;
-  await run.callbacks?.initialize(context, step);
-  await run.announce({ type: "contextPrepared", context }, step);
-  await run.callbacks?.closeBootstrap(context, step);
-  logStarting(run);
+/** Returns the banner's text. */
+export function logging(services: Services, watchdog: Watchdog): Promise<string> {
+  const { sources, settings } = services;
+  if (!extensionsOf(forcedWebTypes, sources).length && !extensionsOf(shutdownHooks, sources).length) {
+    const action = "Pass it to handler(), worker() or lambda(), or run the manifest's default export.";
+    fail("invalid-manifest", "The manifest's hosted export has no server, and was run with no host", action);
+  }
+  settings.reload();
+  watchdog.watch();
+  return printBanner(services, openLogging(services));
 }
 
-export function sources(run: Run, step: Step): Promise<void> {
-  const { registry } = run.container!;
-  const given = Object.entries(builtIns).map(([key, token]: [string, Token]) =>
-    bean({ name: token.name, provides: token, lazy: false, create: () => run[key as keyof typeof builtIns] })
-  );
-  registry.add(given, listedIn("Vernal", true));
-  registry.add(run.sources.filter(isRegistrable), listedIn("the application's sources"));
-  return run.announce({ type: "contextLoaded", context: run.context }, step);
+export async function context(services: Services, watchdog: Watchdog, step: Step): Promise<Container> {
+  const { options: { parent, contextFactory }, environment, args, bootstrapContext } = services;
+  const name = environment.get("vernal.application.name") || "application";
+  const container = new Container(services, { name, parent, args });
+  watchdog.container = container;
+  if (contextFactory) container.context = await contextFactory(container.context) ?? container.context;
+  const { context } = container;
+  await callAll(services, initializers, { subject: context, parent: step });
+  const invoke = asListenerSteps(services, "contextPrepared", step);
+  await announce(services, { type: "contextPrepared", context }, { invoke });
+  for (const listener of bootstrapContext.closeListeners) {
+    await callAsStep(services, () => listener(context), { name: "bootstrap close listener", parent: step });
+  }
+  logStarting(services, context);
+  return container;
 }
 
-export async function refresh(run: Run, step: Step): Promise<void> {
-  const container = run.container!;
+export function sources(services: Services, container: Container, banner: string, step: Step): Promise<void> {
+  const { registry, root, context } = container;
+  const values = { args: services.args, banner, context, environment: services.environment };
+  const own = (Object.keys(values) as (keyof typeof values)[])
+    .map((key) => ({ ...given(builtIns[key].name, values[key], builtIns[key]), lazy: false }));
+  registry.add(own, root.listing("Vernal", true));
+  registry.add(services.sources.filter(isRegistrable), root.listing("the application's sources"));
+  for (const source of services.sources) if (!isRegistrable(source)) root.extensions.add(source);
+  const invoke = asListenerSteps(services, "contextLoaded", step);
+  return announce(services, { type: "contextLoaded", context }, { invoke });
+}
+
+/** Settles and checks the graph. `vernal build` goes this far, and no further. */
+export async function plan(container: Container, step: Step): Promise<Graph> {
   container.state = "refreshing";
-  await settleDefinitions(container, step);
-  run.process?.addServer(container);
-  const graph = linkGraph(container, step);
-  run.cancellation.check();
-  await createSingletons(container, graph, step);
-  await afterSingletons(container, run.invoker("singletons", step));
-  container.step = undefined;
+  await settleDefinitions(container, container.root, step);
+  for (const add of extensionsOf(lastDefinitions, container.surroundings.sources)) add(container);
+  return linkModule(container, container.root, step);
 }
 
-export async function lifecycles(run: Run, step: Step): Promise<void> {
-  const container = run.container!;
-  await container.lifecycles.start(step);
-  await container.emit({ type: "refreshed", context: run.context }, run.invoker("refreshed", step));
-  run.cancellation.check();
+export async function refresh(services: Services, container: Container, step: Step): Promise<Graph> {
+  const { scope } = container;
+  const graph = await plan(container, step);
+  services.cancellation.check();
+  await scope.factory.during(step, async () => {
+    const invoke = asListenerSteps(services, "singletons", step);
+    await createSingletons(container, graph);
+    await services.events.replay(invoke);
+    await scope.lifecycles.announceSingletons(scope.open, invoke);
+  });
+  return graph;
+}
+
+export async function lifecycles(services: Services, container: Container, step: Step): Promise<void> {
+  const { scope, context } = container;
+  await scope.lifecycles.start(scope.open, step);
+  if (container.closing) return;
+  await container.emit({ type: "refreshed", context }, asListenerSteps(services, "refreshed", step));
+  services.cancellation.check();
   container.state = "running";
 }
 
-export async function started(run: Run, step: Step): Promise<void> {
-  run.timeline.markStarted();
-  logStarted(run);
-  run.process?.keepAlive(run);
-  await run.announce({ type: "started", context: run.context }, step, { type: "liveness", state: "correct" });
-  run.watchdog.ignoreTime(); // A runner may be a job that takes hours.
+export async function started(services: Services, container: Container, step: Step): Promise<void> {
+  const { context } = container;
+  const invoke = asListenerSteps(services, "started", step);
+  services.timeline.markStarted();
+  logStarted(services, context);
+  const between = () => container.closing ? undefined : container.emit({ type: "liveness", state: "correct" }, invoke);
+  await announce(services, { type: "started", context }, { invoke, between });
 }
 
-export async function runners(run: Run, step: Step): Promise<void> {
-  const container = run.container!;
-  const nodes = container.closing ? [] : container.registry.find(RUNNER).filter(({ home }) => home === container.scope);
-  for (const instance of nodes.map((node) => container.obtain(node))) {
-    await (await settled(instance) as Infer<typeof RUNNER>)(run, step);
+export async function runners(services: Services, container: Container, step: Step): Promise<void> {
+  container.registry.gatheredBy.set(RUNNER.name, "the start");
+  const instances = await createAll(container, container.registry.findOwn(RUNNER));
+  for (const { node: { name }, value } of instances) {
+    const run = value as Callback<Services["args"]>;
+    await callAsStep(services, (tools) => run(services.args, tools), { name, kind: "runner", parent: step });
   }
 }
 
-export async function ready(run: Run, step: Step): Promise<void> {
-  const container = run.container!;
-  if (container.closing) return;
-  run.timeline.markReady();
-  await run.announce({ type: "ready", context: run.context }, step, { type: "readiness", state: "accepting-traffic" });
-  warmUp(container);
+export async function ready(services: Services, container: Container, graph: Graph, step: Step): Promise<void> {
+  const invoke = asListenerSteps(services, "ready", step);
+  const between = () =>
+    container.closing ? undefined : container.emit({ type: "readiness", state: "accepting-traffic" }, invoke);
+  services.timeline.markReady();
+  await announce(services, { type: "ready", context: container.context }, { invoke, between });
+  warmUp(container, graph.linked);
 }

@@ -1,6 +1,7 @@
 import type { Awaitable } from "../base/async.ts";
 import { type ErrorCode, VernalError } from "../base/errors.ts";
-import { extension, type Ordered, type Source } from "../base/source.ts";
+import { extension, type ExtensionPoint } from "../base/extension.ts";
+import type { Ordered, Source } from "../base/source.ts";
 
 /**
  * Why a start failed. Its `message` and `action` are the report's Description and Action; `cause` is what was thrown.
@@ -28,6 +29,11 @@ export class StartupError extends VernalError {
   }
 }
 
+export const exceptionReporters: ExtensionPoint<(error: StartupError) => Awaitable<boolean | void>> = {
+  kind: "exceptionReporter",
+  mayComeLate: true,
+};
+
 /**
  * Reports a failed start. Return true to say that it is dealt with: later reporters and the log then stay silent.
  *
@@ -42,5 +48,5 @@ export function exceptionReporter(
   report: (error: StartupError) => Awaitable<boolean | void>,
   options?: Ordered,
 ): Source {
-  return extension("exceptionReporter", report, options);
+  return extension(exceptionReporters, report, options);
 }

@@ -1,56 +1,63 @@
-import { VernalError } from "../base/errors.ts";
-import { chainOf } from "../context/graph.ts";
+import { type Deferred, deferred } from "../base/async.ts";
+import { bullets, VernalError } from "../base/errors.ts";
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import type { Container } from "../context/container.ts";
+import type { Services } from "./services.ts";
+import { describeStep } from "./steps.ts";
 
-import { pathOf, type Step } from "../startup/timeline.ts";
-import type { Run } from "./run-state.ts";
+/** Listens for the process being told to stop, if the settings want that. Returns what ends the listening. */
+export type HookShutdown = (services: Services, watchdog: Watchdog) => (() => void) | undefined;
+
+export const shutdownHooks: ExtensionPoint<HookShutdown> = { kind: "shutdownHook" };
 
 /** Ends a run from outside: when the start takes too long, or the process is told to stop. */
 export class Watchdog {
-  /** Rejects when the start is called off. */
-  readonly interrupted: Promise<never>;
-  /** The run's own promise, for a signal to wait on. */
-  outcome: Promise<unknown> | undefined;
-  readonly #run: Run;
-  #reject!: (reason: unknown) => void;
+  /** What there is to close, from the moment that there is something. */
+  container: Container | undefined;
+  readonly #services: Services;
+  readonly #interruption: Deferred = deferred();
+  readonly #end: Deferred = deferred();
   #cancelTimer: (() => void) | undefined;
   #unhook: (() => void) | undefined;
   #isStopped = false;
 
-  constructor(run: Run) {
-    this.#run = run;
-    this.interrupted = new Promise((_, reject) => this.#reject = reject);
-    this.watchTime();
+  constructor(services: Services) {
+    this.#services = services;
+    this.#watchTime();
+    services.onRelease(() => this.stop());
+  }
+
+  /** Resolves when the start is over: it has succeeded, or its failure has been dealt with. */
+  get ended(): Promise<void> {
+    return this.#end.promise;
+  }
+
+  /** Waits for the start, unless it is called off first. Either kind of failure goes through `onFailure`. */
+  async supervise<T>(start: Promise<T>, onFailure: (thrown: unknown) => Promise<unknown>): Promise<T> {
+    try {
+      await Promise.race([start, this.#interruption.promise]);
+      return await start;
+    } catch (thrown) {
+      this.ignoreTime();
+      throw await onFailure(thrown);
+    } finally {
+      this.#end.resolve();
+    }
   }
 
   /** Brings the time limit and the shutdown hook in line with the settings. */
   watch(): void {
+    if (this.#isStopped) return;
     const unhookEarlier = this.#unhook;
-    this.watchTime();
-    this.#unhook = this.#isStopped ? undefined : this.#run.process?.hookShutdown(this.#run);
+    const [hook] = extensionsOf(shutdownHooks, this.#services.sources);
+    this.#watchTime();
+    this.#unhook = hook?.(this.#services, this);
     unhookEarlier?.();
-  }
-
-  /** The timer is set only once something has to be waited for: a synchronous start cannot be interrupted anyway. */
-  watchTime(): void {
-    const { timeline } = this.#run;
-    this.ignoreTime();
-    timeline.onWait = () => {
-      const limit = this.#run.settings.startupTimeout;
-      timeline.onWait = undefined;
-      try {
-        if (limit > 0) {
-          this.#cancelTimer = this.#run.host.timer(
-            limit - (timeline.now() - timeline.origin),
-            () => this.#timeOut(limit),
-          );
-        }
-      } catch { /* Workers have no timers in global scope, and nothing there can wait for long. */ }
-    };
   }
 
   ignoreTime(): void {
     this.#cancelTimer?.();
-    this.#run.timeline.onWait = undefined;
+    this.#services.timeline.onWait = undefined;
   }
 
   /** Leaves no timer and no signal listener behind. */
@@ -69,35 +76,32 @@ export class Watchdog {
     this.#interrupt(Object.assign(error, { exitCode }));
   }
 
+  /** The timer is set only once something has to be waited for: a synchronous start cannot be interrupted anyway. */
+  #watchTime(): void {
+    const { timeline, settings, host } = this.#services;
+    this.ignoreTime();
+    timeline.onWait = () => {
+      const limit = settings.current.startupTimeout;
+      timeline.onWait = undefined;
+      if (limit <= 0) return;
+      try {
+        this.#cancelTimer = host.timer(limit - (timeline.now() - timeline.origin), () => this.#timeOut(limit));
+      } catch { /* Workers have no timers in global scope, and nothing there can wait for long. */ }
+    };
+  }
+
   #interrupt(reason: unknown): void {
-    this.#run.cancellation.cancel(reason);
-    this.#reject(reason);
+    this.#services.cancellation.cancel(reason);
+    this.#interruption.reject(reason);
   }
 
   #timeOut(limit: number): void {
-    const pending = this.#run.timeline.steps.filter(({ duration }) => duration === undefined);
+    const pending = this.#services.timeline.steps.filter(({ duration }) => duration === undefined);
     const outer = new Set(pending.map(({ parent }) => parent));
-    const lines = pending.filter((step) => !outer.has(step)).slice(0, 10).map((step) =>
-      `\n  - ${placeOf(this.#run, step)}`
-    );
-    this.#interrupt(
-      new VernalError(
-        "startup-timeout",
-        `The start did not finish in ${limit} ms. It was waiting for:${lines.join("")}`,
-        {
-          action: "See why that does not finish, or raise vernal.main.startup-timeout.",
-        },
-      ),
-    );
+    const innermost = pending.filter((step) => !outer.has(step)).slice(0, 10);
+    const waitedFor = bullets(innermost.map((step) => describeStep(step, this.container)));
+    const message = `The start did not finish in ${limit} ms. It was waiting for:${waitedFor}`;
+    const action = "See why that does not finish, or raise vernal.main.startup-timeout.";
+    this.#interrupt(new VernalError("startup-timeout", message, { action }));
   }
-}
-
-/** A step by its path and, if it is part of making a bean, the beans that needed that one. */
-export function placeOf({ container }: Run, step: Step): string {
-  const node = container?.registry.nodes.get(beanAround(step) ?? "");
-  return pathOf(step) + (node?.neededBy ? ` (needed by ${chainOf(node.neededBy)})` : "");
-}
-
-export function beanAround(step: Step | undefined): string | undefined {
-  return step && (step.tags.kind === "bean" ? step.name : beanAround(step.parent));
 }

@@ -10,6 +10,27 @@ export function after<T, R>(value: Awaitable<T>, next: (value: T) => Awaitable<R
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
+/** A promise, and the means to settle it from outside. */
+export interface Deferred {
+  readonly promise: Promise<void>;
+  resolve(): void;
+  reject(reason: unknown): void;
+}
+
+/** Node 20 has no `Promise.withResolvers`. */
+export function deferred(): Deferred {
+  let resolve!: Deferred["resolve"];
+  let reject!: Deferred["reject"];
+  const promise = new Promise<void>((onValue, onError) => {
+    resolve = onValue;
+    reject = onError;
+  });
+  return { promise, resolve, reject };
+}
+
+/** For a failure that is reported elsewhere, or a result that nobody wants. */
+export function ignore(): void {}
+
 export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }

@@ -99,3 +99,8 @@ export function placeIn(path: string, line: number | undefined): string {
 export function quote(text: string): string {
   return JSON.stringify(text);
 }
+
+/** Items for the end of a message, each on a line of its own. */
+export function bullets(items: readonly string[]): string {
+  return items.map((item) => `\n  - ${item}`).join("");
+}

@@ -18,24 +18,9 @@ export interface Ordered {
   readonly order?: number;
 }
 
-/** A source that carries one value, usually a callback, to one point of the run. */
-export interface Extension<T> extends Source, Ordered {
-  readonly value: T;
-}
-
-export function extension<T>(kind: string, value: T, options?: Ordered): Extension<T> {
-  return { "~kind": kind, value, order: options?.order };
-}
-
 /** The comparator behind the one ordering rule. Sorting is stable, which settles ties. */
 export function byOrder({ order: a = Infinity }: Ordered, { order: b = Infinity }: Ordered): number {
   return a === b ? 0 : a - b;
-}
-
-/** The values of the extensions of one kind, in order. */
-export function extensionsOf<T>(sources: readonly Source[], kind: string): T[] {
-  const matching = sources.filter((source) => source["~kind"] === kind) as Extension<T>[];
-  return matching.sort(byOrder).map(({ value }) => value);
 }
 
 export function isSource(value: unknown): value is Source {
@@ -63,5 +48,6 @@ export function isListable(value: unknown): value is Source {
 
 /** The sources that a module exports, alone or in lists, or the sources themselves if given those. */
 export function sourcesOf(module: object): Source[] {
-  return [...new Set(isSource(module) ? [module] : Object.values(module).flat(Infinity).filter(isListable))];
+  if (isSource(module)) return [module];
+  return [...new Set(Object.values(module).flat(Infinity).filter(isListable))];
 }

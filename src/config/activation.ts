@@ -1,5 +1,6 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { checked, gather, STRINGS } from "../environment/binding.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
@@ -10,7 +11,7 @@ import type { Shape } from "../environment/shape.ts";
 import { documentsOf, refuseLocations } from "./embedded.ts";
 import { declared, ON_PLATFORM, ON_PROFILE } from "./keys.ts";
 import { settleProfiles } from "./profiles.ts";
-import type { LoadConfig, LoadOptions } from "./store.ts";
+import { configLoaders, type LoadOptions } from "./store.ts";
 
 /** A config document that has been read. */
 export interface Candidate {
@@ -30,7 +31,7 @@ export interface Candidate {
  * ```
  */
 export function profileDocuments(): Source {
-  return extension<LoadConfig>("configLoader", (input, options) => {
+  return extension(configLoaders, (input, options) => {
     const documents: Candidate[] = [];
     const activation = new Activation(input.environment, options, () => documents);
     const add = (profile: string) => documentsOf(input, profile).forEach((source) => documents.unshift({ source }));

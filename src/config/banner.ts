@@ -1,7 +1,8 @@
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { resolve } from "../environment/placeholders.ts";
 import { propertyOf } from "../environment/layer.ts";
-import type { ConfigInput, ReadBanner } from "./store.ts";
+import { bannerReaders, type ConfigInput } from "./store.ts";
 import { openStores } from "./stores.ts";
 
 /**
@@ -23,7 +24,7 @@ import { openStores } from "./stores.ts";
  * ```
  */
 export function bannerFile(): Source {
-  return extension<ReadBanner>("banner", readBanner);
+  return extension(bannerReaders, readBanner);
 }
 
 /** The file that `vernal.banner.location` names. The build and the run must agree on it. */

@@ -1,5 +1,6 @@
 import { fail } from "../base/errors.ts";
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { read, STRINGS } from "../environment/binding.ts";
 import { cloudPlatform, platformShape } from "../environment/cloud-platform.ts";
 import type { Environment } from "../environment/environment.ts";
@@ -11,7 +12,7 @@ import { ignoresMissing } from "./embedded.ts";
 import { Importer } from "./importer.ts";
 import { declared, ON_PLATFORM } from "./keys.ts";
 import { DEFAULT_LOCATION } from "./locations.ts";
-import type { ConfigInput, LoadConfig, LoadOptions } from "./store.ts";
+import { type ConfigInput, configLoaders, type LoadOptions } from "./store.ts";
 import { openStores } from "./stores.ts";
 
 /**
@@ -27,7 +28,7 @@ import { openStores } from "./stores.ts";
  */
 export function configResolver(): Source {
   // The order puts it before a manifest's own loader, which does less.
-  return extension<LoadConfig>("configLoader", (input, options) => new ConfigData(input, options).load(), { order: 0 });
+  return extension(configLoaders, (input, options) => new ConfigData(input, options).load(), { order: 0 });
 }
 
 /**

@@ -1,11 +1,12 @@
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { BOOLEAN, read } from "../environment/binding.ts";
 import { addInlineJson } from "../environment/inline-json.ts";
 import { insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
 import { type DecodeValue, readDotenv } from "./formats/dotenv.ts";
-import type { ReadDotenv } from "./store.ts";
+import { dotenvReaders, type ReadDotenv } from "./store.ts";
 
 /**
  * Reads `.env` and `.env.<profile>` at start. It is the part of `externalConfig()` that needs no YAML parser, for an
@@ -19,7 +20,7 @@ import type { ReadDotenv } from "./store.ts";
  * ```
  */
 export function dotenvFiles(): Source {
-  return extension("dotenv", dotenvReader());
+  return extension(dotenvReaders, dotenvReader());
 }
 
 export function dotenvReader(decode?: DecodeValue): ReadDotenv {

@@ -1,12 +1,12 @@
 import { fail } from "../base/errors.ts";
 import { quoteLocation } from "../base/secrets.ts";
-import { extensionsOf } from "../base/source.ts";
+import { extensionsOf } from "../base/extension.ts";
 import { read, STRINGS } from "../environment/binding.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Logger } from "../logging/logger.ts";
 import { settleProfiles } from "./profiles.ts";
-import type { ConfigInput, Embedded, LoadOptions } from "./store.ts";
+import { type ConfigInput, embeddedConfig, type LoadOptions } from "./store.ts";
 
 /** Loads files whose documents import nothing and all apply. The build has ranked them, so only the profiles are left. */
 export function loadRanked(input: ConfigInput, options: LoadOptions): void {
@@ -25,7 +25,7 @@ export function loadRanked(input: ConfigInput, options: LoadOptions): void {
 /** The embedded documents of one profile's files, or with no name those of the plain files, lowest first. */
 export function documentsOf({ sources }: ConfigInput, wanted: string): PropertySource[] {
   const found: PropertySource[] = [];
-  extensionsOf<Embedded>(sources, "embedded")[0]?.files.forEach(({ path, profile, documents }) => {
+  extensionsOf(embeddedConfig, sources)[0]?.files.forEach(({ path, profile, documents }) => {
     if (profile === wanted) documents.forEach((entries) => found.push(sourceOfEntries(path, entries)));
   });
   return found;

@@ -1,5 +1,6 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension, extensionsOf, type Source } from "../base/source.ts";
+import { extension, extensionsOf } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { exceeded, MAX_NESTING } from "../environment/limits.ts";
 import { findAll } from "../environment/lookup.ts";
 import type { ConfigEntry } from "../environment/layer.ts";
@@ -9,13 +10,13 @@ import { bannerFile } from "./banner.ts";
 import { configResolver } from "./config-data.ts";
 import { Disk } from "./disk.ts";
 import { dotenvFiles } from "./dotenv-files.ts";
-import type { Format } from "./formats/format.ts";
+import { configFormats, type Format } from "./formats/format.ts";
 import { readJson } from "./formats/json.ts";
 import { readProperties } from "./formats/properties.ts";
 import { checkKeySpelling, cleanText } from "./formats/text.ts";
 import { readYaml } from "./formats/yaml.ts";
 import { foldersAt, invalidLocation } from "./locations.ts";
-import { type ConfigStore, normalise, type OpenStore, type StoreInput } from "./store.ts";
+import { type ConfigStore, configStores, normalise, type StoreInput } from "./store.ts";
 
 /**
  * Reads configuration from the machine at start: files, `.env`, config trees and `env:` imports. An application that
@@ -29,7 +30,7 @@ import { type ConfigStore, normalise, type OpenStore, type StoreInput } from "./
  * ```
  */
 export function externalConfig(): Source[] {
-  return [extension<OpenStore>("configStore", openFileStore), configResolver(), dotenvFiles(), bannerFile()];
+  return [extension(configStores, openFileStore), configResolver(), dotenvFiles(), bannerFile()];
 }
 
 export function openFileStore(input: StoreInput): ConfigStore {
@@ -38,7 +39,7 @@ export function openFileStore(input: StoreInput): ConfigStore {
   if (cwd && disk?.files.mayRead("") && !disk.has("")) {
     fail("config-not-found", `The working directory ${quote(cwd)} does not exist`, "Correct the cwd option.");
   }
-  const custom = extensionsOf<Format>(input.sources, "configFormat");
+  const custom = extensionsOf(configFormats, input.sources);
   const formats: Format[] = [
     ...custom,
     { extensions: ["json"], read: readJson },

@@ -4,13 +4,15 @@
  * @module
  */
 import { messageOf } from "../base/errors.ts";
-import { extension, type Source } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import { exceeded, MAX_NESTING } from "../environment/limits.ts";
 import { dotenvReader } from "./dotenv-files.ts";
-import type { Format } from "./formats/format.ts";
+import { configFormats } from "./formats/format.ts";
 import { malformed, reasonOf } from "./formats/text.ts";
 import { flattenTree, type Member, type TreeNode } from "./formats/tree.ts";
 import { checkYamlText, isYamlNull, YAML_ACTION } from "./formats/yaml-rules.ts";
+import { dotenvReaders } from "./store.ts";
 
 /** A noncharacter, which Unicode sets aside for marking text inside a program. */
 const MARK = "\ufdd0";
@@ -27,7 +29,7 @@ const MARK = "\ufdd0";
  * ```
  */
 export function stdYaml(parseAll: (text: string, options: { schema: "failsafe" }) => unknown): Source {
-  return extension<Format>("configFormat", {
+  return extension(configFormats, {
     extensions: ["yaml", "yml"],
     read(text, path) {
       checkYamlText(text, path);
@@ -101,5 +103,5 @@ export function stdDotenv(parse: (text: string) => Record<string, string>): Sour
     return parse(`VALUE=${around}${hidden}${around}`).VALUE
       .replace(/%(\w{4})/g, (_, code) => String.fromCharCode(parseInt(code, 16)));
   });
-  return extension("dotenv", reader, { order: 0 });
+  return extension(dotenvReaders, reader, { order: 0 });
 }

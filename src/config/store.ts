@@ -1,4 +1,5 @@
 import type { Awaitable } from "../base/async.ts";
+import type { ExtensionPoint } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { ConfigEntry } from "../environment/layer.ts";
@@ -20,7 +21,7 @@ export interface EmbeddedFile {
   readonly documents: readonly ConfigDocument[];
 }
 
-/** What `vernal build` read from the project, parsed. It is the value of an `embedded` source. */
+/** What `vernal build` read from the project, parsed. */
 export interface Embedded {
   /** The extensions that the build could read, lowest precedence first. */
   readonly extensions: readonly string[];
@@ -69,17 +70,21 @@ export interface LoadOptions {
   onProfiles?(accepted: readonly string[]): void;
 }
 
-/** The value of a `configLoader` source: it adds the config files to an environment and sets its profiles. */
+/** Adds the config files to an environment and sets its profiles. */
 export type LoadConfig = (input: ConfigInput, options: LoadOptions) => unknown;
 
-/** The value of a `configStore` source. */
 export type OpenStore = (input: StoreInput) => ConfigStore;
 
-/** The value of a `dotenv` source: it adds `.env` to the environment, and returns what adds the profiles' files. */
+/** Adds `.env` to the environment, and returns what adds the profiles' files. */
 export type ReadDotenv = (input: ConfigInput) => LoadOptions["onProfiles"];
 
-/** The value of a `banner` source. */
 export type ReadBanner = (input: ConfigInput) => string | undefined;
+
+export const embeddedConfig: ExtensionPoint<Embedded> = { kind: "embedded" };
+export const configLoaders: ExtensionPoint<LoadConfig> = { kind: "configLoader" };
+export const configStores: ExtensionPoint<OpenStore> = { kind: "configStore" };
+export const dotenvReaders: ExtensionPoint<ReadDotenv> = { kind: "dotenv" };
+export const bannerReaders: ExtensionPoint<ReadBanner> = { kind: "banner" };
 
 /** Resolves `.` and `..`, so that one file has one path. The working directory is the empty path. */
 export function normalise(path: string): string {

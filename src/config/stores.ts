@@ -1,11 +1,11 @@
-import { extensionsOf } from "../base/source.ts";
-import type { ConfigStore, Embedded, OpenStore, StoreInput } from "./store.ts";
+import { extensionsOf } from "../base/extension.ts";
+import { type ConfigStore, configStores, type Embedded, embeddedConfig, type StoreInput } from "./store.ts";
 
 /** The places that an application keeps files in, lowest precedence first: its manifest, then the disk. */
 export function openStores(input: StoreInput): ConfigStore[] {
   return [
-    ...extensionsOf<Embedded>(input.sources, "embedded").map(embeddedStore),
-    ...[...new Set(extensionsOf<OpenStore>(input.sources, "configStore"))].map((open) => open(input)),
+    ...extensionsOf(embeddedConfig, input.sources).map(embeddedStore),
+    ...[...new Set(extensionsOf(configStores, input.sources))].map((open) => open(input)),
   ];
 }
 

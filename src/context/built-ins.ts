@@ -35,6 +35,3 @@ export const builtIns: BuiltIns = {
   context: { "~kind": "token", name: "vernal.context" },
   environment: { "~kind": "token", name: "vernal.environment" },
 };
-
-/** The name of the bean that routes are mounted on. An application that has it serves HTTP. */
-export const WEB_APP = "vernal.web";

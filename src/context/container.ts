@@ -1,115 +1,109 @@
-import { type Cancellation, sleep } from "../base/async.ts";
-import { fail } from "../base/errors.ts";
-import { extensionsOf, flatten, type Source, type Sources } from "../base/source.ts";
-import type { ConfigInput } from "../config/store.ts";
-
-import type { AnyEvent, Dispatcher, Invoke, Subscription } from "../events/dispatcher.ts";
-import type { Logging } from "../logging/logger.ts";
-import type { Step, Timeline } from "../startup/timeline.ts";
+import { ignore, sleep, within } from "../base/async.ts";
+import { fail, quote } from "../base/errors.ts";
+import { type Extension, isExtension } from "../base/extension.ts";
+import { flatten, type Source, type Sources } from "../base/source.ts";
+import { type AnyEvent, type Invoke, listeners } from "../events/dispatcher.ts";
+import type { Conditional } from "./condition.ts";
 import type { Availability, Context } from "./context.ts";
-import type { Definition } from "./definition.ts";
+import { Factory } from "./factory.ts";
 import { choose, link } from "./graph.ts";
-import { Lifecycles } from "./lifecycles.ts";
+import { closedError } from "./instance.ts";
+import { INTAKE_PHASE } from "./lifecycles.ts";
+import { type Listing, Module } from "./module.ts";
 import type { Target } from "./needs.ts";
-import { type BeanNode, type Registration, Registry } from "./registry.ts";
-import type { Instance } from "./instance.ts";
+import type { BeanNode } from "./node.ts";
+import { Registry } from "./registry.ts";
+import { resolveBean } from "./resolve.ts";
 import { Scope } from "./scope.ts";
-
-/** Whether an application listens on a port, is handed requests by its host, or serves none. */
-export type WebType = "none" | "server" | "handler";
-
-/** The keys of `vernal.main` and `vernal.lifecycle` that a container acts on. */
-export interface ContainerSettings {
-  readonly lazyInitialization?: boolean;
-  readonly allowBeanDefinitionOverriding?: boolean;
-  readonly webApplicationType?: WebType;
-  readonly rollbackTimeout: number;
-  readonly timeoutPerShutdownPhase: number;
-  readonly shutdownDelay?: number;
-}
-
-/** What a container is given by the run that makes it. */
-export interface Surroundings extends ConfigInput {
-  readonly timeline: Timeline;
-  readonly logging: Logging;
-
-  readonly events: Dispatcher;
-  readonly cancellation: Cancellation;
-  /** Every source so far, of all kinds. */
-  readonly sources: Source[];
-  /** The context that users are given, which a factory may have replaced. */
-  readonly context?: Context;
-  readonly settings: ContainerSettings;
-  /** Runs a step of shutdown or of failure handling: bounded in time, and logged if it fails. */
-  attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void>;
-  /** Releases what the run itself holds, after all beans. */
-  release(): Promise<void>;
-}
-
-export type BeanProcessor = (bean: unknown, definition: Definition) => unknown;
-
-/** The kinds of extension that can still take effect once there is a context. */
-const LATE_KINDS = /^(listener|\w+Filter|(bean|definition)Processor|failure\w+|ex(ception|it)\w+)$/;
+import type { Surroundings } from "./surroundings.ts";
 
 /** The working parts behind a {@linkcode Context}. */
 export class Container {
-  readonly run: Surroundings;
-  readonly scope: Scope = new Scope(this);
+  readonly surroundings: Surroundings;
   readonly registry: Registry;
-  readonly lifecycles: Lifecycles = new Lifecycles(this);
-  readonly availability: { -readonly [K in keyof Availability]: Availability[K] } = {
+  readonly scope: Scope;
+  /** The sources that the application starts with. */
+  readonly root: Module = new Module();
+  /** The lazy modules that are loading or have loaded, by what they were loaded from. */
+  readonly modules: Map<object, Module> = new Map();
+  /** For each request or event that has beans, a promise that resolves once they are closed. */
+  readonly openEvents: Set<Promise<void>> = new Set();
+  readonly availability: { -readonly [Key in keyof Availability]: Availability[Key] } = {
     liveness: "broken",
     readiness: "refusing-traffic",
   };
-
+  /** What users are given: the standard context, unless a factory has replaced it. */
+  context: Context;
   state: "loading" | "refreshing" | "running" = "loading";
-  processors: BeanProcessor[] = [];
-  /** The step that beans are timed inside, during the start. */
-  declare step?: Step;
-  created = 0;
-  declare closing?: Promise<void>;
+  /** Set from the first call of `close`. */
+  closing: Promise<void> | undefined;
+  /** Whether a checkpoint on demand is under way. */
+  isPaused = false;
+  /** The context that takes this one's place, when a restore has to start the application anew. */
+  successor: Promise<Context> | undefined;
   readonly #parent: Container | undefined;
   readonly #children = new Set<Container>();
 
-  constructor(run: Surroundings, parent?: Container) {
-    this.run = run;
+  constructor(surroundings: Surroundings, identity: Pick<Context, "name" | "args" | "parent">) {
+    const parent = identity.parent && containerOf(identity.parent);
+    this.surroundings = surroundings;
+    this.registry = new Registry(surroundings.settings, parent?.registry);
+    this.scope = new Scope(new Factory(surroundings), parent?.scope);
     this.#parent = parent;
-    this.registry = new Registry(this.scope, parent?.registry);
-
     if (parent) parent.#children.add(this);
+    // A plain object with no getters, so that a context factory can spread it.
+    this.context = {
+      ...identity,
+      id: `${identity.name}-${Math.random().toString(36).slice(2, 10)}`,
+      environment: surroundings.environment,
+      startup: surroundings.timeline,
+      availability: this.availability,
+      get: (target) => this.get(target),
+      resolve: (target) => this.resolve(target),
+      publish: (event) => this.#publish(event, identity.parent),
+      register: (sources) => this.#register(sources),
+      logger: (name) => surroundings.logging.logger(name),
+      close: () => this.close(),
+      [Symbol.asyncDispose]: () => this.close(),
+      "~container": this,
+    };
   }
 
-  /** Takes in sources that the application did not start with. */
-  load(sources: Sources, registration: Registration & { from: string }): void {
-    const { run } = this;
-    const flat = [...flatten(sources, registration.from)];
-    const extensions = flat.filter((source) => !isRegistrable(source) && !run.sources.includes(source));
-    for (const { "~kind": kind } of extensions) {
-      if (LATE_KINDS.test(kind)) continue;
-      fail(
-        "invalid-source",
-        `The ${kind} in ${registration.from} comes too late to run`,
-        "List it in the application's sources.",
-      );
-    }
-    run.sources.push(...extensions);
-    for (const subscription of extensionsOf<Subscription>(extensions, "listener")) run.events.subscribe(subscription);
-    this.registry.add(flat.filter(isRegistrable), registration);
+  /** Takes sources into a module: its beans and configurations, and the extensions that can still take effect. */
+  add(sources: Sources, listing: Listing): void {
+    const all = [...flatten(sources, listing.from)];
+    for (const source of all) if (!isRegistrable(source)) this.#addExtension(source, listing);
+    this.registry.add(all.filter(isRegistrable), listing);
   }
 
+  /** The linked bean that a target means. The application keeps it from now on, even if its lazy module fails. */
   nodeOf(target: Target): BeanNode {
-    return choose(this.registry, target)[0];
+    const node = choose(this.registry, target);
+    if (!node.wiring) link(this.registry, [node]);
+    this.root.nodes.add(node);
+    return node;
   }
 
-  obtain(node: BeanNode): Instance {
-    if (!node.edges) link(this.registry, [node]);
-    return this.scope.obtain(node);
+  get<T>(target: Target<T>): T {
+    const node = choose(this.registry, target);
+    const instance = this.scope.find(node);
+    if (instance?.state === "ready") return instance.value as T;
+    if (this.scope.isClosed) throw closedError(node.name);
+    fail(
+      "bean-not-created",
+      `Bean ${quote(node.name)} does not exist yet: it is lazy, not a singleton, or still being made`,
+      "Use await context.resolve() for it.",
+    );
+  }
+
+  async resolve<T>(target: Target<T>): Promise<T> {
+    return await resolveBean(this.scope, this.nodeOf(target)) as T;
   }
 
   /** Delivers an event now, to this context's listeners alone. */
   emit<Event extends AnyEvent>(event: Event, invoke?: Invoke): Promise<void> {
     if (isAvailability(event)) Object.assign(this.availability, { [event.type]: event.state });
-    return this.run.events.dispatch(event, invoke);
+    return this.surroundings.events.dispatch(event, invoke);
   }
 
   close(): Promise<void> {
@@ -117,31 +111,63 @@ export class Container {
     return this.closing ??= Promise.resolve().then(() => this.#close());
   }
 
-  /** Stops what has started and releases what was made, dependents first. */
-  async rollBack(patience: number): Promise<void> {
-    await this.lifecycles.stop();
-    await this.scope.close(patience);
+  /** Stops what brings requests in, and gives those that are still open some time to end. */
+  async drain(): Promise<void> {
+    await this.scope.lifecycles.stop(INTAKE_PHASE);
+    const { rollbackTimeout } = this.surroundings.settings.current;
+    if (this.openEvents.size) await within<unknown>(rollbackTimeout, Promise.all(this.openEvents), ignore);
   }
 
   async #close(): Promise<void> {
-    const { run } = this;
+    const { surroundings, surroundings: { settings, timeline } } = this;
     for (const child of [...this.#children].reverse()) await child.close();
     if (this.state === "running") {
-      const invoke = (call: () => unknown) => run.attempt("A listener of the shutdown", call);
+      const invoke: Invoke = (call) => surroundings.attempt("A listener of the shutdown", call);
       await this.emit({ type: "readiness", state: "refusing-traffic" }, invoke);
-      if (run.settings.shutdownDelay && run.timeline.isReady) await sleep(run.settings.shutdownDelay);
-      await this.emit({ type: "closed", context: run.context }, invoke);
+      if (settings.current.shutdownDelay && timeline.isReady) await sleep(settings.current.shutdownDelay);
+      await this.emit({ type: "closed", context: this.context }, invoke);
     }
-    await this.rollBack(run.settings.rollbackTimeout);
-    await run.release();
+    await this.drain();
+    await this.scope.close(settings.current.rollbackTimeout);
+    await surroundings.release();
     if (this.#parent) this.#parent.#children.delete(this);
+  }
+
+  async #publish(event: AnyEvent, parent: Context | undefined): Promise<void> {
+    if (isAvailability(event)) return await this.emit(event);
+    await this.surroundings.events.publish(event);
+    await parent?.publish(event);
+  }
+
+  #register(sources: Sources): void {
+    if (this.state !== "loading") {
+      fail("invalid-source", "It is too late to register sources", "Do it in an initializer.");
+    }
+    this.add(sources, this.root.listing("context.register()"));
+  }
+
+  #addExtension(source: Source, { module, from }: Listing): void {
+    const { sources, events } = this.surroundings;
+    const isNew = !sources.includes(source);
+    if (isNew && !(source as Extension).mayComeLate) {
+      const problem = `The ${source["~kind"]} in ${from} comes too late to run`;
+      fail("invalid-source", problem, "List it in the application's sources.");
+    }
+    module.extensions.add(source);
+    if (!isNew) return;
+    sources.push(source);
+    if (isExtension(listeners, source)) events.subscribe(source.value);
   }
 }
 
-export function isAvailability(event: AnyEvent): event is AnyEvent & { state: string } {
-  return event.type === "liveness" || event.type === "readiness";
+export function containerOf(context: Context): Container {
+  return context["~container"] as Container;
 }
 
-export function isRegistrable(source: Source): boolean {
+export function isRegistrable(source: Source): source is Conditional {
   return source["~kind"] === "bean" || source["~kind"] === "configuration";
+}
+
+function isAvailability(event: AnyEvent): event is AnyEvent & { state: string } {
+  return event.type === "liveness" || event.type === "readiness";
 }

@@ -1,15 +1,10 @@
-import { fail, quote } from "../base/errors.ts";
 import type { Sources } from "../base/source.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { AnyEvent } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Startup } from "../startup/timeline.ts";
-import { type Container, isAvailability } from "./container.ts";
 import type { Target } from "./needs.ts";
-import { settled } from "./instance.ts";
-import { listedIn } from "./registry.ts";
-import { contextClosed } from "./scope.ts";
 
 /** What an application tells its host's probes. */
 export interface Availability {
@@ -47,45 +42,6 @@ export interface Context extends AsyncDisposable {
   logger(name: string): Logger;
   /** Stops the application and releases everything, once. It never rejects: what goes wrong is logged. */
   close(): Promise<void>;
-  /** @internal */
-  readonly "~container": Container;
-}
-
-/** A plain object with no getters, so that a context factory can spread it. */
-export function createContext(container: Container, identity: Pick<Context, "name" | "args" | "parent">): Context {
-  const close = () => container.close();
-  return {
-    ...identity,
-    id: `${identity.name}-${Math.random().toString(36).slice(2, 10)}`,
-    environment: container.run.environment,
-    startup: container.run.timeline,
-    availability: container.availability,
-    get<T>(target: Target<T>) {
-      const node = container.nodeOf(target);
-      const instance = node.home.instances.get(node);
-      if (instance?.isReady) return instance.value as T;
-      if (node.home.isClosed) contextClosed(node.name);
-      fail(
-        "bean-not-created",
-        `Bean ${quote(node.name)} does not exist yet: it is lazy, not a singleton, or still being made`,
-        "Use await context.resolve() for it.",
-      );
-    },
-    resolve: async <T>(target: Target<T>) => await settled(container.obtain(container.nodeOf(target))) as T,
-    async publish(event) {
-      if (isAvailability(event)) return await container.emit(event);
-      await container.run.events.publish(event);
-      await identity.parent?.publish(event);
-    },
-    register(sources) {
-      if (container.state !== "loading") {
-        fail("invalid-source", "It is too late to register sources", "Do it in an initializer.");
-      }
-      container.load(sources, listedIn("context.register()"));
-    },
-    logger: (name) => container.run.logging.logger(name),
-    close,
-    [Symbol.asyncDispose]: close,
-    "~container": container,
-  };
+  /** @internal Read it with `containerOf`. */
+  readonly "~container": object;
 }

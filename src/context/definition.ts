@@ -1,6 +1,6 @@
 import type { Awaitable } from "../base/async.ts";
 import type { Ordered, Source } from "../base/source.ts";
-import type { Condition } from "./conditions/condition.ts";
+import type { Condition } from "./condition.ts";
 import type { Need, Needs, Supplied, Token } from "./needs.ts";
 import type { BeanTools } from "./tools.ts";
 
@@ -53,6 +53,27 @@ export interface Definition<T = unknown> extends Need<T>, CommonOptions<Needs>, 
   readonly "~shared"?: boolean;
   /** @internal Set on settings, which are all bound before any other bean is made. */
   readonly "~settings"?: { readonly prefix: string; readonly schema: unknown };
+  /** @internal Set where `create` hands over a finished value, which is never awaited, even if it has a `then`. */
+  readonly "~isGiven"?: boolean;
+  /** @internal Set on Vernal's own beans that need the context but keep none of its configuration. */
+  readonly "~keepsNoConfig"?: boolean;
+  /** @internal Set on a request-scoped bean whose singletons are made at start, as if it were one itself. */
+  readonly "~warmsNeeds"?: boolean;
+  /** @internal Set on a bean that stands for a lazy module, which `vernal build` imports to check it. */
+  readonly "~module"?: LazyModule;
+  /** @internal Set on a bean that puts another off. The other is not to be listed, as it would be made at start. */
+  readonly "~defers"?: Definition;
+}
+
+/** Sources that are imported when they are first wanted. */
+export interface LazyModule {
+  /** Its step in the timeline. */
+  readonly name: string;
+  /** Where errors say that its definitions are from. */
+  readonly origin: string;
+  /** The tokens whose providers its owner takes from it. */
+  readonly takes: readonly Token[];
+  load(): Promise<object>;
 }
 
 /**
@@ -85,6 +106,20 @@ export function isDefinition(source: Source): source is Definition {
   return source["~kind"] === "bean";
 }
 
+/** A bean for a value that exists already. */
+export function given<T>(name: string, value: T, provides?: Definition["provides"]): Definition<T> {
+  return { "~kind": "bean", "~isGiven": true, name, provides, create: () => value };
+}
+
+/** Marks a bean that many sources bring along, from any copy of Vernal, as one and the same. */
+export function shared<T>(definition: Definition<T>): Definition<T> {
+  return { ...definition, "~shared": true };
+}
+
 export function tokensOf({ provides }: Pick<Definition, "provides">): readonly Token[] {
-  return ([] as Token[]).concat(provides ?? []);
+  return provides ? [provides].flat() : [];
+}
+
+export function isProviderOf(token: Token, definition: Definition): boolean {
+  return tokensOf(definition).some(({ name }) => name === token.name);
 }

@@ -1,99 +1,105 @@
-import { fail, quote } from "../base/errors.ts";
-import { type Modifier, type Target, targetOf } from "./needs.ts";
-import { type BeanNode, type Link, originOf, type Registry } from "./registry.ts";
+import { bullets, fail, quote } from "../base/errors.ts";
+import { modifierOf, type Target, targetOf } from "./needs.ts";
+import { type BeanNode, chainOf, isPrototype, isSingleton, type Link, registeredIn, type Wiring } from "./node.ts";
+import type { Registry } from "./registry.ts";
 
-/** A node that is being linked, and how many of its edges have been followed. */
+/** A node that is being linked, and how many of its prerequisites have been followed. */
 interface Frame {
   readonly node: BeanNode;
-  readonly edges: BeanNode[];
-  /** What it needs that may be bound to a request. */
-  readonly scoped: BeanNode[];
-  next: number;
+  readonly wiring: Wiring;
+  followed: number;
 }
 
 /**
  * Works out what the needs of `roots` mean, and of everything they lead to, and refuses a graph that cannot be made.
- * Returns the nodes that were new to it, each after what it needs. It keeps its own stack, so depth is no limit.
+ * It links all of them or none. Returns the nodes that were new to it, each after what it needs.
  */
 export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] {
-  const linked: BeanNode[] = [];
-  const queue = [...roots];
-  const stack: Frame[] = [];
-  const open = new Set<BeanNode>();
-
-  const enter = (node: BeanNode) => {
-    const frame: Frame = { node, edges: [], scoped: [], next: 0 };
-    const { needs } = node.definition;
-    node.links = [];
-    for (const name in needs) {
-      const need: Link["need"] = needs[name];
-      const nodes = choose(registry, targetOf(needs[name]), need.count, node);
-      node.links.push({ name, need, nodes });
-      for (let index = 0; index < nodes.length; index++) {
-        (need.defer ? queue : frame.edges).push(nodes[index]);
-        if (nodes[index].definition.scope && !need.crossesScopes) frame.scoped.push(nodes[index]);
-      }
+  const linked = wireAll(registry, roots);
+  checkScopes(linked);
+  for (const [node, wiring] of linked) {
+    node.wiring = wiring;
+    for (const { modifier } of wiring.links) {
+      if (modifier?.count) registry.gatheredBy.set(modifier.target.name, quote(node.name));
     }
-    open.add(node);
-    stack.push(frame);
+  }
+  return [...linked.keys()];
+}
+
+/** A depth-first walk with a stack of its own, so depth is no limit. A deferred need begins a new walk. */
+function wireAll(registry: Registry, roots: Iterable<BeanNode>): Map<BeanNode, Wiring> {
+  const done = new Map<BeanNode, Wiring>();
+  const starts = [...roots];
+  const stack: Frame[] = [];
+  const onStack = new Set<BeanNode>();
+  const enter = (node: BeanNode) => {
+    if (node.wiring || done.has(node)) return;
+    stack.push({ node, wiring: wire(registry, node, starts), followed: 0 });
+    onStack.add(node);
   };
 
-  for (let index = 0; index < queue.length; index++) {
-    if (!queue[index].edges) enter(queue[index]);
+  for (const start of starts) {
+    enter(start);
     while (stack.length) {
       const top = stack[stack.length - 1];
-      const needed = top.edges[top.next++];
+      const needed = top.wiring.prerequisites[top.followed++];
       if (needed) {
-        if (open.has(needed)) cycle(stack, needed);
+        if (onStack.has(needed)) refuseCycle(stack, needed);
         needed.neededBy ??= top.node;
-        if (!needed.edges) enter(needed);
+        enter(needed);
       } else {
-        if (top.scoped.length) checkScope(top);
         stack.pop();
-        open.delete(top.node);
-        top.node.edges = top.edges;
-        linked.push(top.node);
+        onStack.delete(top.node);
+        done.set(top.node, top.wiring);
       }
     }
   }
-  return linked;
+  return done;
 }
 
-/** The beans that meet a need. Among several, the application's own beat automatic ones, and then a primary one wins. */
-export function choose(registry: Registry, target: Target, count?: Modifier["count"], asker?: BeanNode): BeanNode[] {
-  const found = registry.find(target);
-  return count === "all" || found.length === 1 || (count && !found.length)
-    ? found
-    : chooseOne(registry, target, found, asker);
+/** Finds the beans that meet each need of a node. Those behind a deferred need are appended to `deferred`. */
+function wire(registry: Registry, node: BeanNode, deferred: BeanNode[]): Wiring {
+  const links: Link[] = [];
+  const prerequisites: BeanNode[] = [];
+  const { needs } = node.definition;
+  for (const name in needs) {
+    const modifier = modifierOf(needs[name]);
+    const target = targetOf(needs[name]);
+    const found = registry.find(target);
+    const takesWhatIsThere = modifier?.count === "all" || (modifier?.count === "optional" && !found.length);
+    const nodes = takesWhatIsThere || found.length === 1 ? found : [choose(registry, target, node)];
+    links.push({ name, modifier, nodes });
+    for (const needed of nodes) (modifier?.isDeferred ? deferred : prerequisites).push(needed);
+  }
+  return { links, prerequisites };
 }
 
-function chooseOne(registry: Registry, target: Target, found: BeanNode[], asker?: BeanNode): BeanNode[] {
+/** The one bean that a target means. Among several, the application's own beat automatic ones, then a primary one wins. */
+export function choose(registry: Registry, target: Target, asker?: BeanNode): BeanNode {
+  const found = prefer(prefer(registry.find(target), (node) => !node.isAutomatic), (node) => node.definition.primary);
+  if (found.length === 1) return found[0];
   const needed = `${quote(target.name)}${asker ? `, needed by ${chainOf(asker)}` : ""}`;
   if (!found.length) {
+    const reasons = [...registry.decisions.values()].flatMap((decision) => decision.explainAbsence(target) ?? []);
     fail(
       "missing-bean",
-      `No bean provides ${needed}${registry.decisions?.explain(target) ?? ""}`,
+      `No bean provides ${needed}${bullets(reasons)}`,
       "Add a bean that provides it to the sources, or make the need optional().",
     );
   }
-  for (const prefers of [(node: BeanNode) => !node.isAutomatic, (node: BeanNode) => node.definition.primary]) {
-    if (found.some(prefers)) found = found.filter(prefers);
-  }
-  if (found.length === 1) return found;
-  const lines = found.map((node) => `\n  - ${quote(node.name)}, from ${originOf(node)}`);
+  const candidates = found.map((node) => `${quote(node.name)}, from ${registeredIn(node)}`);
   fail(
     "ambiguous-bean",
-    `Several beans provide ${needed}:${lines.join("")}`,
+    `Several beans provide ${needed}:${bullets(candidates)}`,
     "Mark one as primary, need one by its definition, or take them all with all().",
   );
 }
 
-/** A bean's name, then those of the beans that led to it. */
-export function chainOf({ name, neededBy }: BeanNode, most = 10): string {
-  return quote(name) + (neededBy && most > 1 ? `, needed by ${chainOf(neededBy, most - 1)}` : "");
+function prefer(nodes: BeanNode[], isPreferred: (node: BeanNode) => unknown): BeanNode[] {
+  return nodes.some(isPreferred) ? nodes.filter(isPreferred) : nodes;
 }
 
-function cycle(stack: Frame[], first: BeanNode): never {
+function refuseCycle(stack: Frame[], first: BeanNode): never {
   const names = stack.slice(stack.findIndex(({ node }) => node === first)).map(({ node }) => node.name);
   fail(
     "bean-cycle",
@@ -102,17 +108,27 @@ function cycle(stack: Frame[], first: BeanNode): never {
   );
 }
 
-function checkScope({ node, scoped }: Frame): void {
-  const { scope = "singleton" } = node.definition;
-  for (const needed of scoped) {
-    node.requestBound ??= needed.definition.scope === "request" ? needed : needed.requestBound;
-  }
-  if (node.requestBound && scope === "singleton") {
-    outsideRequest(node.requestBound, `the singleton ${quote(node.name)}`);
+/** A singleton may not reach a request's bean, whether directly, through providers or through prototypes. */
+function checkScopes(linked: Map<BeanNode, Wiring>): void {
+  const seenPrototypes = new Set<BeanNode>();
+  for (const [singleton, wiring] of linked) {
+    if (!isSingleton(singleton)) continue;
+    const reached = [wiring];
+    for (const { links } of reached) {
+      for (const { modifier, nodes } of links) {
+        if (modifier?.crossesScopes) continue;
+        for (const node of nodes) {
+          if (node.definition.scope === "request") refuseOutsideRequest(node, `the singleton ${quote(singleton.name)}`);
+          if (!isPrototype(node) || seenPrototypes.has(node)) continue;
+          seenPrototypes.add(node);
+          reached.push(node.wiring ?? linked.get(node)!);
+        }
+      }
+    }
   }
 }
 
-export function outsideRequest({ name }: BeanNode, asker: string): never {
+export function refuseOutsideRequest({ name }: BeanNode, asker: string): never {
   fail(
     "scope-mismatch",
     `Bean ${quote(name)} is made once for each request, so ${asker} cannot have it`,

@@ -1,80 +1,198 @@
-import { type Awaitable, Cancellation } from "../base/async.ts";
+import { Cancellation, type Deferred, deferred, within } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
+import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Container } from "./container.ts";
-import type { Instance } from "./instance.ts";
-import type { Hook } from "./tools.ts";
+import { dependentsFirst, inCreationOrder, withDependencies } from "./close-order.ts";
+import type { Instance, Lifecycle } from "./instance.ts";
+import type { Surroundings } from "./surroundings.ts";
 
-/** What one bean starts and stops in one phase. */
-interface Lifecycle {
-  readonly instance: Instance;
-  readonly phase: number;
-}
+/** The phase of what brings requests in, such as a server. It starts after all else, and stops before requests close. */
+export const INTAKE_PHASE = 1e15;
 
-/** Starts beans by phase, a bean after those it needs, and stops in reverse the ones that did start. */
+/** Whatever can time a step: a step, or the timeline. */
+type Measurer = Pick<Step, "measure">;
+
+/**
+ * Takes the beans of one scope through `onSingletonsReady`, `onStart` and `onStop`. It remembers how far the scope has
+ * come, so a bean that is made later catches up through the same calls.
+ */
 export class Lifecycles {
-  /** While this holds, a bean that is made starts at once. */
-  isRunning = false;
-  readonly #container: Container;
-  readonly #started: Lifecycle[] = [];
+  readonly #surroundings: Surroundings;
+  /** Whether the beans that are made at start all exist. */
+  #singletonsExist: boolean;
+  /** The highest phase that may run: none before the start, any while running, and ever lower during the stop. */
+  #highestPhase: number | undefined;
+  /** What `start` has yet to begin, last first; `undefined` when it is not at work. */
+  #queue: Lifecycle[] | undefined;
+  /** Each is settled when its start ends, or when a stop gives up waiting for it. */
+  readonly #starting = new Map<Lifecycle, Deferred>();
+  readonly #running = new Set<Lifecycle>();
+  #stopping: Promise<void> | undefined;
 
-  constructor(container: Container) {
-    this.#container = container;
+  /** An event's scope is `isRunning` from the first, since it has no start of its own. */
+  constructor(surroundings: Surroundings, isRunning: boolean) {
+    this.#surroundings = surroundings;
+    this.#singletonsExist = isRunning;
+    this.#highestPhase = isRunning ? Infinity : undefined;
   }
 
-  start(step: Step): Awaitable<void> {
-    const hooked = [...this.#container.scope.open].filter(({ hooks }) => hooks.length);
-    this.isRunning = true;
-    if (hooked.length) return this.#start(hooked.flatMap(lifecyclesOf), step);
+  /** Whether the start is over, and no stop has begun. */
+  get isRunning(): boolean {
+    return this.#highestPhase === Infinity && !this.#queue;
   }
 
-  startLate(instance: Instance, step: Step): Awaitable<void> {
-    const lifecycles = this.isRunning && !instance.scope.request ? lifecyclesOf(instance) : [];
-    if (lifecycles.length) return this.#start(lifecycles, step);
+  /** Keeps `onSingletonsReady` waiting again, while a restore makes beans anew. */
+  expectSingletons(): void {
+    this.#singletonsExist = false;
   }
 
-  async stop(): Promise<void> {
-    this.isRunning = false;
-    for (const lifecycle of this.#started.splice(0).sort(inStartOrder).reverse()) {
-      await this.#stop(lifecycle, hooksOf(lifecycle, "stop"));
-    }
-  }
-
-  async #start(lifecycles: Lifecycle[], step: Step): Promise<void> {
-    for (const lifecycle of lifecycles.sort(inStartOrder)) {
-      const { instance, phase } = lifecycle;
-      const stops = hooksOf(lifecycle, "stop");
-      this.#container.run.cancellation.check();
-      for (const { call } of hooksOf(lifecycle, "start")) {
-        await step.measure(`start ${instance.node.name}`, () => call(), { kind: "lifecycle", phase });
+  async announceSingletons(instances: Iterable<Instance>, invoke: Invoke): Promise<void> {
+    this.#singletonsExist = true;
+    for (const instance of readyWithHooks(instances)) {
+      for (const callback of instance.hooks!.singletonsReady.splice(0)) {
+        if (!instance.isEnded) await invoke(callback);
       }
-      // One that finished starting only after the stop began is stopped now.
-      if (this.isRunning) this.#started.push(lifecycle);
-      else await this.#stop(lifecycle, stops);
     }
   }
 
-  async #stop({ instance }: Lifecycle, stops: Hook[]): Promise<void> {
+  /** Starts by phase, and within a phase each bean after those that it needs. A stop cuts it short. */
+  async start(instances: Iterable<Instance>, step: Step): Promise<void> {
+    this.#highestPhase = Infinity;
+    this.#enqueue(readyWithHooks(instances));
+    try {
+      while (this.#queue?.length) {
+        this.#surroundings.cancellation.check();
+        const next = this.#queue.pop()!;
+        if (this.#mayRun(next)) await this.#start(next, step);
+      }
+    } finally {
+      this.#dropQueue();
+    }
+  }
+
+  /** Begins the next hook that the instance is behind with. Returns `undefined` if it has caught up. */
+  catchUp(instance: Instance, step: Measurer): Promise<unknown> | undefined {
+    const { hooks } = instance;
+    if (!hooks) return undefined;
+    const callback = this.#singletonsExist && hooks.singletonsReady.shift();
+    if (callback) return Promise.resolve(callback());
+    const due = hooks.lifecycles.find((lifecycle) => lifecycle.state === "stopped" && this.#mayRun(lifecycle));
+    if (!due) return undefined;
+    if (!this.#queue || !hasUnstartedNeed(instance)) return this.#start(due, step);
+    this.#enqueue([instance]);
+    return undefined;
+  }
+
+  /** Stops the phases down to `lowest`, highest first, and within a phase dependents first. */
+  stop(lowest = -Infinity): Promise<void> {
+    this.#dropQueue();
+    const run = () => this.#stopDownTo(lowest);
+    return this.#stopping = this.#stopping?.then(run) ?? run();
+  }
+
+  /** Stops one bean, ahead of the rest. */
+  async stopBean({ hooks }: Instance): Promise<void> {
+    for (const lifecycle of [...hooks?.lifecycles ?? []].reverse()) {
+      if (this.#running.has(lifecycle)) await this.#stop(lifecycle);
+    }
+  }
+
+  #enqueue(instances: Instance[]): void {
+    const added = instances.flatMap(({ hooks }) => hooks!.lifecycles).filter(({ state }) => state === "stopped");
+    for (const lifecycle of added) lifecycle.state = "queued";
+    const inStartOrder = (a: Lifecycle, b: Lifecycle) => a.phase - b.phase || a.instance.sequence - b.instance.sequence;
+    this.#queue = [...this.#queue ?? [], ...added].sort(inStartOrder).reverse();
+  }
+
+  #dropQueue(): void {
+    for (const lifecycle of this.#queue ?? []) lifecycle.state = "stopped";
+    this.#queue = undefined;
+  }
+
+  #mayRun({ instance, phase }: Lifecycle): boolean {
+    return this.#highestPhase !== undefined && phase <= this.#highestPhase && !instance.isEnded;
+  }
+
+  #start(lifecycle: Lifecycle, step: Measurer): Promise<void> {
+    const ended = deferred();
+    this.#starting.set(lifecycle, ended);
+    this.#callStarts(lifecycle, step).then(ended.resolve, ended.reject);
+    return ended.promise;
+  }
+
+  async #callStarts(lifecycle: Lifecycle, step: Measurer): Promise<void> {
+    const { instance, phase, starts } = lifecycle;
+    lifecycle.state = "starting";
+    try {
+      for (const start of starts) {
+        await step.measure(`start ${instance.node.name}`, () => start(), { kind: "lifecycle", phase });
+      }
+    } catch (error) {
+      lifecycle.state = "stopped";
+      throw error;
+    } finally {
+      this.#starting.delete(lifecycle);
+    }
+    lifecycle.state = "running";
+    this.#running.add(lifecycle);
+    // It took so long that the stop has passed it by.
+    if (!this.#mayRun(lifecycle)) await this.#stop(lifecycle);
+  }
+
+  /** A bean can still be made and started meanwhile, by a request that is draining or by an `onStop`. */
+  async #stopDownTo(lowest: number): Promise<void> {
+    let remaining: Lifecycle[] = [];
+    for (;;) {
+      while (this.#starting.size) await this.#awaitStarts();
+      if (remaining.length !== this.#running.size) remaining = inStopOrder(this.#running).reverse();
+      const next = remaining.pop();
+      if (!next || next.phase < lowest) break;
+      this.#highestPhase = next.phase;
+      if (this.#running.has(next)) await this.#stop(next);
+      else remaining = [];
+    }
+    if (lowest === -Infinity) this.#highestPhase = undefined;
+  }
+
+  async #awaitStarts(): Promise<void> {
+    const { settings, log, cancellation } = this.#surroundings;
+    // A start that was called off has had its time already.
+    const patience = cancellation.cancelled ? 0 : settings.current.rollbackTimeout;
+    const awaited = [...this.#starting];
+    await within<unknown>(patience, Promise.allSettled(awaited.map(([, { promise }]) => promise)), () => {
+      for (const [lifecycle, ended] of awaited) {
+        if (!this.#starting.delete(lifecycle)) continue;
+        const name = quote(lifecycle.instance.node.name);
+        if (patience) log.warn(`Starting ${name} did not finish in ${patience} ms (vernal.main.rollback-timeout)`);
+        ended.resolve();
+      }
+    });
+  }
+
+  async #stop(lifecycle: Lifecycle): Promise<void> {
+    const { instance, stops } = lifecycle;
+    this.#running.delete(lifecycle);
+    lifecycle.state = "stopping";
+    lifecycle.stops = stops.filter(({ forOneRun }) => !forOneRun);
     for (const { call } of stops.reverse()) {
       const deadline = new Cancellation();
-      await this.#container.run.attempt(
-        `Stopping ${quote(instance.node.name)}`,
-        () => call(deadline.signal as never),
-        deadline,
-      );
+      await this.#surroundings.attempt(`Stopping ${quote(instance.node.name)}`, () => call(deadline.signal), deadline);
     }
+    lifecycle.state = "stopped";
   }
 }
 
-function lifecyclesOf(instance: Instance): Lifecycle[] {
-  const phases = instance.hooks.filter(({ kind }) => kind === "start" || kind === "stop").map(({ phase }) => phase);
-  return [...new Set(phases)].map((phase) => ({ instance, phase }));
+function readyWithHooks(instances: Iterable<Instance>): Instance[] {
+  return inCreationOrder([...instances].filter(({ state, hooks }) => hooks && state === "ready"));
 }
 
-function hooksOf({ instance, phase }: Lifecycle, kind: Hook["kind"]): Hook[] {
-  return instance.hooks.filter((hook) => hook.kind === kind && hook.phase === phase);
+function hasUnstartedNeed(instance: Instance): boolean {
+  const isUnstarted = ({ hooks }: Instance) => hooks?.lifecycles.some(({ state }) => state !== "running");
+  return [...withDependencies(instance)].some((other) => other !== instance && isUnstarted(other));
 }
 
-function inStartOrder(a: Lifecycle, b: Lifecycle): number {
-  return a.phase - b.phase || a.instance.sequence - b.instance.sequence;
+function inStopOrder(running: ReadonlySet<Lifecycle>): Lifecycle[] {
+  const instances = dependentsFirst([...running].map(({ instance }) => instance));
+  return instances.flatMap(({ hooks }) => hooks!.lifecycles.filter((each) => running.has(each)).reverse())
+    .sort((a, b) => b.phase - a.phase);
 }

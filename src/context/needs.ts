@@ -1,14 +1,11 @@
 import type { Source } from "../base/source.ts";
-import type { Definition } from "./definition.ts";
-import type { BeanNode } from "./registry.ts";
-import type { Instance } from "./instance.ts";
 
 /** Anything that can stand in `needs`, and supplies a `T`. */
 export interface Need<T = unknown> extends Source {
   /** @internal Only ever a type. */
   readonly "~type"?: { readonly value: T };
   /** @internal Beans that come with it. */
-  readonly "~brings"?: readonly Definition[];
+  readonly "~brings"?: readonly Target[];
 }
 
 /** Needs by the names that `create` receives them under. */
@@ -28,15 +25,23 @@ export interface Token<T = unknown> extends Need<T> {
   readonly name: string;
 }
 
-/** What a bean can be asked for by. */
-export type Target<T = unknown> = Definition<T> | Token<T>;
+/** What a bean can be asked for by: its definition, or a token. */
+export interface Target<T = unknown> extends Need<T> {
+  /** @internal */
+  readonly "~kind": "bean" | "token";
+  /** What it is called. */
+  readonly name: string;
+  /** @internal What identifies a definition in place of its name. */
+  readonly "~key"?: object;
+}
 
 /** A need for something other than exactly one bean, now. */
 export interface Modifier<T = unknown> extends Need<T> {
+  readonly "~kind": "need";
   readonly target: Target;
   readonly count?: "optional" | "all";
-  /** Supplies something in place of the bean, which is then not made first. */
-  defer?(node: BeanNode, owner: Instance): unknown;
+  /** Whether it supplies a way to get the bean later, so that the bean is not made first. */
+  readonly isDeferred?: boolean;
   /** Whether it may stand between a singleton and a request-scoped bean. */
   readonly crossesScopes?: boolean;
 }
@@ -69,7 +74,8 @@ export function token<T>(name: string): Token<T> {
  * ```
  */
 export function optional<T>(target: Target<T>): Need<T | undefined> {
-  return modifier({ target, count: "optional" });
+  const need: Modifier<T | undefined> = { "~kind": "need", target, count: "optional" };
+  return need;
 }
 
 /**
@@ -84,13 +90,15 @@ export function optional<T>(target: Target<T>): Need<T | undefined> {
  * ```
  */
 export function all<T>(target: Target<T>): Need<T[]> {
-  return modifier({ target, count: "all" });
+  const need: Modifier<T[]> = { "~kind": "need", target, count: "all" };
+  return need;
 }
 
-export function modifier<T>(options: Omit<Modifier<T>, "~kind">): Need<T> {
-  return { ...options, "~kind": "need" };
+/** How a need departs from "exactly one bean, now", if it does. */
+export function modifierOf(need: Need): Modifier | undefined {
+  return need["~kind"] === "need" ? need as Modifier : undefined;
 }
 
 export function targetOf(need: Need): Target {
-  return (need as Modifier).target ?? need;
+  return modifierOf(need)?.target ?? need as Target;
 }

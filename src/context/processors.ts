@@ -1,10 +1,12 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension, type Ordered, type Source, type Sources } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import type { Ordered, Source, Sources } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { Definition } from "./definition.ts";
 import type { Container } from "./container.ts";
-import type { ProcessDefinitions } from "./refresh.ts";
-import { listedIn, replaceNode } from "./registry.ts";
+import type { Definition } from "./definition.ts";
+import { beanProcessors } from "./factory.ts";
+import type { Module } from "./module.ts";
+import { definitionProcessors } from "./refresh.ts";
 
 /** An application's definitions, after its conditions and before any bean is made. */
 export interface Definitions {
@@ -36,30 +38,30 @@ export function definitionProcessor(
   process: (definitions: Definitions, environment: Environment) => unknown,
   options?: Ordered,
 ): Source {
-  const asStep: ProcessDefinitions = (container, step) =>
-    step.measure("definition processor", () => process(definitionsOf(container), container.run.environment), {
-      kind: "callback",
-    });
-  return extension("definitionProcessor", asStep, options);
+  return extension(definitionProcessors, {
+    process(container, module, step) {
+      const call = () => process(definitionsOf(container, module), container.surroundings.environment);
+      return step.measure("definition processor", call, { kind: "callback" });
+    },
+  }, options);
 }
 
-function definitionsOf(container: Container): Definitions {
+/** A processor sees the definitions of the module that it came in. Those that are in use are past changing. */
+function definitionsOf(container: Container, module: Module): Definitions {
   const { registry } = container;
-  const own = (definition: Definition) => registry.find(definition).find(({ home }) => home === container.scope);
+  const nodeOf = (definition: Definition) => registry.find(definition).find((node) => registry.isEditable(node));
   return {
-    list: () => [...registry.nodes.values()].map(({ definition }) => definition),
-    add: (sources) => container.load(sources, listedIn("a definition processor")),
+    list: () => registry.editableIn(module).map(({ definition }) => definition),
+    add: (sources) => container.add(sources, module.listing("a definition processor")),
     replace(definition) {
-      const node = own(definition) ??
-        fail(
-          "missing-bean",
-          `There is no bean named ${quote(definition.name)} to replace`,
-          "Use add() for a new one.",
-        );
-      replaceNode(registry, node, definition);
+      const node = nodeOf(definition);
+      if (!node) {
+        fail("missing-bean", `There is no bean named ${quote(definition.name)} to replace`, "Use add() for a new one.");
+      }
+      registry.replace(node, definition, module);
     },
     remove(definition) {
-      const node = own(definition);
+      const node = nodeOf(definition);
       if (node) registry.remove(node);
     },
   };
@@ -76,5 +78,5 @@ function definitionsOf(container: Container): Definitions {
  * ```
  */
 export function beanProcessor(process: (bean: unknown, definition: Definition) => unknown, options?: Ordered): Source {
-  return extension("beanProcessor", process, options);
+  return extension(beanProcessors, process, options);
 }

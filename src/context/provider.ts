@@ -1,8 +1,6 @@
-import { fail, quote } from "../base/errors.ts";
-import { dependentsFirst } from "./close-order.ts";
-import { modifier, type Need, type Target } from "./needs.ts";
-import type { BeanNode } from "./registry.ts";
-import { settled } from "./instance.ts";
+import type { Need, Target } from "./needs.ts";
+import { resolveBean } from "./resolve.ts";
+import type { DeferredNeed } from "./supply.ts";
 
 /**
  * Needs a function that gives a bean when it is called. This puts off a lazy bean, makes a prototype each time, and
@@ -21,28 +19,11 @@ import { settled } from "./instance.ts";
  * ```
  */
 export function provider<T>(target: Target<T>): Need<() => Promise<T>> {
-  return modifier({
+  const need: DeferredNeed<() => Promise<T>> = {
+    "~kind": "need",
     target,
-    defer: (node, owner) => async () => {
-      if (!owner.isReady && dependsOn(node, owner.node)) {
-        fail(
-          "bean-cycle",
-          `Bean ${quote(owner.node.name)} called the provider of ${quote(node.name)}, which is waiting for it`,
-          "Call the provider after create has returned.",
-        );
-      }
-      const instance = owner.scope.obtain(node);
-      if (node.definition.scope !== "prototype" && !owner.provided?.has(instance)) {
-        owner.scope.closeOrder = dependentsFirst;
-        (owner.provided ??= new Map()).set(instance, { isCyclic: dependsOn(node, owner.node) });
-      }
-      return await settled(instance);
-    },
-  });
-}
-
-function dependsOn(node: BeanNode, other: BeanNode): boolean {
-  const reached = new Set([node]);
-  for (const { edges } of reached) for (const edge of edges ?? []) reached.add(edge);
-  return reached.has(other);
+    isDeferred: true,
+    supply: (node, owner) => () => resolveBean(owner.home, node, owner) as Promise<T>,
+  };
+  return need;
 }

@@ -1,55 +1,94 @@
+// From a module's sources to its beans. The application's own sources and each lazy module go through the same steps.
 import { sleep } from "../base/async.ts";
 import { isVernalError, quote } from "../base/errors.ts";
-import { extensionsOf } from "../base/source.ts";
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import { invalidSettings } from "../environment/binding.ts";
-import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Conditional } from "./conditions/condition.ts";
 import type { Container } from "./container.ts";
 import { link } from "./graph.ts";
-import type { BeanNode } from "./registry.ts";
+import type { Instance } from "./instance.ts";
+import type { Module } from "./module.ts";
+import { type BeanNode, isSingleton } from "./node.ts";
 
-/** The value of a `definitionProcessor` source. */
-export type ProcessDefinitions = (container: Container, step: Step) => unknown;
+export interface DefinitionProcessor {
+  /** Whether it is also run on each lazy module, and not only on the module that it came in. */
+  readonly followsLazyModules?: boolean;
+  process(container: Container, module: Module, step: Step): unknown;
+}
+
+/** Evaluates all that is undecided in a module. */
+export type Decide = (container: Container, module: Module, step: Step) => Promise<void>;
+
+export const definitionProcessors: ExtensionPoint<DefinitionProcessor> = {
+  kind: "definitionProcessor",
+  mayComeLate: true,
+};
+
+export const deciders: ExtensionPoint<Decide> = { kind: "decider" };
 
 export interface Graph {
-  /** The beans that are wanted for their own sake. One that is only needed waits for its dependent, unless it says not to. */
+  /** The beans that are wanted for their own sake. One that is only needed waits for its dependent. */
   readonly roots: readonly BeanNode[];
-  /** Those and all that they lead to, each after what it needs. */
+  /** Those and all that they lead to that had not been linked before, each after what it needs. */
   readonly linked: readonly BeanNode[];
 }
 
-/** Settles which beans there are: conditions, then each definition processor and the conditions of what it added. */
-export async function settleDefinitions(container: Container, step: Step): Promise<void> {
-  await decideConditions(container, step);
-  for (const process of extensionsOf<ProcessDefinitions>(container.run.sources, "definitionProcessor")) {
-    await process(container, step);
-    await decideConditions(container, step);
+/** Settles which beans a module has: conditions, then each definition processor and the conditions of what it added. */
+export async function settleDefinitions(container: Container, module: Module, step: Step): Promise<void> {
+  await decideConditions(container, module, step);
+  const { root, surroundings: { sources } } = container;
+  const following = extensionsOf(definitionProcessors, sources).filter(({ followsLazyModules }) => followsLazyModules);
+  const own = extensionsOf(definitionProcessors, [...module.extensions]);
+  for (const processor of new Set(module === root ? own : [...own, ...following])) {
+    await processor.process(container, module, step);
+    await decideConditions(container, module, step);
   }
 }
 
-/** Checks the graph, creating nothing. */
-export function linkGraph({ registry }: Container, step: Step): Graph {
-  const roots = [...registry.nodes.values()].filter(({ isListed, definition }) => isListed || definition.lazy === false)
-    .sort((a, b) => a.index - b.index);
+function decideConditions(container: Container, module: Module, step: Step): Promise<void> | undefined {
+  const brought = module.undecided.slice(0, 1).flatMap(({ source }) => source["~decider"] ?? source.when!["~decider"]);
+  const [decide] = extensionsOf(deciders, brought);
+  return decide && step.measure("conditions", (step) => decide(container, module, step));
+}
+
+/** Checks a module's graph, creating nothing. */
+export function linkModule({ registry }: Container, module: Module, step: Step): Graph {
+  const isWanted = (node: BeanNode) => module.listed.has(node) || node.definition.lazy === false;
+  const roots = [...module.nodes].filter((node) => isWanted(node) && registry.has(node));
+  roots.sort((a, b) => a.index - b.index);
   return { roots, linked: step.measure("validation", () => link(registry, roots)) };
 }
 
-/** The code that evaluates conditions comes with the first of them, so an application without any does not carry it. */
-export function decideConditions(container: Container, step: Step): Promise<void> | undefined {
-  const first = container.registry.undecided[0]?.source as Conditional | undefined;
-  return first && step.measure("conditions", (step) => (first["~decide"] ?? first.when!["~decide"])(container, step));
+/** Binds the settings, then makes the singletons that are not put off. */
+export async function createSingletons(container: Container, { roots, linked }: Graph): Promise<void> {
+  const { lazyInitialization } = container.surroundings.settings.current;
+  const isPutOff = ({ definition: { lazy = lazyInitialization, background } }: BeanNode) => lazy || background;
+  container.scope.factory.updateProcessors();
+  await bindSettings(container, linked);
+  await createAll(container, roots.filter((node) => !isPutOff(node)).flatMap(singletonsFor));
 }
 
-/** Binds the settings, then makes the singletons: at the same time, where they are async and independent. */
-export async function createSingletons(container: Container, { roots, linked }: Graph, step: Step): Promise<void> {
-  const { sources, settings } = container.run;
-  const isEager = ({ definition: { scope = "singleton", lazy = settings.lazyInitialization, background } }: BeanNode) =>
-    scope === "singleton" && !lazy && !background;
-  container.step = step;
-  container.processors = extensionsOf(sources, "beanProcessor");
-  await bindSettings(container, linked);
-  await Promise.all(roots.filter(isEager).map((node) => container.obtain(node).pending));
+/** What is made for a bean that is wanted now. */
+function singletonsFor(node: BeanNode): BeanNode[] {
+  if (isSingleton(node)) return [node];
+  if (!node.definition["~warmsNeeds"]) return [];
+  const reached = new Set([node]);
+  for (const each of reached) {
+    if (!isSingleton(each)) { for (const needed of each.wiring!.prerequisites) reached.add(needed); }
+  }
+  return [...reached].filter(isSingleton);
+}
+
+/** Makes beans in order, and at the same time where they are async and independent. None is begun after one has failed. */
+export async function createAll({ scope }: Container, nodes: readonly BeanNode[]): Promise<Instance[]> {
+  const instances: Instance[] = [];
+  for (const node of nodes) {
+    const instance = scope.obtain(node);
+    if (instance.failure) throw instance.failure.error;
+    instances.push(instance);
+  }
+  await Promise.all(instances.filter(({ state }) => state !== "ready").map((instance) => instance.whenReady()));
+  return instances;
 }
 
 /** Reports the problems of all settings at once. */
@@ -57,7 +96,7 @@ export async function bindSettings(container: Container, nodes: readonly BeanNod
   const errors: Error[] = [];
   for (const node of nodes.filter(({ definition }) => definition["~settings"])) {
     try {
-      await container.obtain(node).pending;
+      await container.scope.obtain(node).whenReady();
     } catch (error) {
       if (!isVernalError(error)) throw error;
       errors.push(error);
@@ -67,22 +106,15 @@ export async function bindSettings(container: Container, nodes: readonly BeanNod
   if (errors.length) invalidSettings(errors.map(({ message }) => message));
 }
 
-/** Replays the events that were kept for the singletons, then tells those that asked that all of them exist. */
-export async function afterSingletons(container: Container, invoke: Invoke): Promise<void> {
-  await container.run.events.replay(invoke);
-  for (const { hooks } of container.scope.open) {
-    for (const hook of hooks) if (hook.kind === "singletonsReady") await invoke(() => hook.call());
+/** Begins the background beans among these. One that fails is logged, and tried again when it is used. */
+export function warmUp(container: Container, nodes: readonly BeanNode[]): void {
+  for (const node of nodes.filter(({ definition }) => definition.background)) {
+    // After a timer, so that even a synchronous bean lets the run return first.
+    const made = sleep(0).then(() => container.closing ? undefined : container.scope.obtain(node).whenReady());
+    container.scope.track(made).catch((error) => {
+      if (!container.closing) {
+        container.surroundings.log.error(`The background bean ${quote(node.name)} failed`, { error });
+      }
+    });
   }
-}
-
-/** Starts the background beans. One that fails is logged, and tried again when it is used. */
-export function warmUp(container: Container): void {
-  container.registry.nodes.forEach((node) => node.definition.background && node.edges && startLater(container, node));
-}
-
-/** With a timer, so that even a synchronous bean lets the run return first. */
-function startLater(container: Container, node: BeanNode): void {
-  container.scope.track(sleep(0).then(() => container.obtain(node).pending)).catch((error) => {
-    if (!container.closing) container.run.log.error(`The background bean ${quote(node.name)} failed`, { error });
-  });
 }

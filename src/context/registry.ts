@@ -1,172 +1,200 @@
 import { fail, quote } from "../base/errors.ts";
 import { byOrder, type Source } from "../base/source.ts";
-import type { Decisions } from "./conditions/decisions.ts";
-import { type Definition, tokensOf } from "./definition.ts";
-import type { Modifier, Target } from "./needs.ts";
-import type { Scope } from "./scope.ts";
+import type { Conditional, Decision } from "./condition.ts";
+import { type Definition, isDefinition, tokensOf } from "./definition.ts";
+import type { Module, Registration, Undecided } from "./module.ts";
+import { type Need, type Target, targetOf } from "./needs.ts";
+import { type BeanNode, registeredIn } from "./node.ts";
+import type { Surroundings } from "./surroundings.ts";
 
 const SCOPES = [undefined, "singleton", "prototype", "request"];
 
-/** How a definition came to be registered. */
-export interface Registration {
-  /** A place in words, or the bean that needed it. */
-  readonly from: string | BeanNode;
-  /** Whether it was asked for itself, not merely needed. Only those are made at start for their own sake. */
-  isListed: boolean;
-  /** Whether it gives way to the application's own beans. */
-  readonly isAutomatic: boolean;
-}
-
-export function listedIn(from: string, isAutomatic = false): Registration & { from: string } {
-  return { from, isListed: true, isAutomatic };
-}
-
-/** A registered definition and, once it is linked, the beans that its needs mean. */
-export interface BeanNode extends Registration {
-  readonly name: string;
-  readonly definition: Definition;
-  readonly order: number | undefined;
-  /** Its place in the order of registration. */
-  readonly index: number;
-  /** Where its singleton lives. */
-  readonly home: Scope;
-  /** Whether it has taken another definition's place, which the other cannot claim back by being needed again. */
-  isReplacement?: boolean;
-  links?: Link[];
-  /** The beans to make before it. */
-  edges?: BeanNode[];
-  neededBy?: BeanNode;
-  /** The request-scoped bean that it needs through prototypes. */
-  requestBound?: BeanNode;
-}
-
-/** One need of a bean, and the beans that meet it. */
-export interface Link {
-  readonly name: string;
-  readonly need: Partial<Modifier>;
-  readonly nodes: readonly BeanNode[];
-}
-
-/** A conditional bean or a configuration, waiting for the conditions to be evaluated. */
-export interface Undecided extends Registration {
-  readonly source: Source;
-  readonly index: number;
-}
-
 /** The definitions of one context, by name and by the tokens that they provide. */
 export class Registry {
-  /** By their `~key`, or else by name. */
-  readonly nodes: Map<string | object, BeanNode> = new Map();
-  readonly undecided: Undecided[] = [];
-  /** What conditions decided. There are none unless the application has some. */
-  declare decisions?: Decisions;
-  readonly #providers = new Map<string, BeanNode[]>();
-  readonly #home: Scope;
+  /** How many parents the context has. */
+  readonly depth: number;
+  /** What the conditions decided. */
+  readonly decisions: Map<Source, Decision> = new Map();
+  /** For each token whose providers have been gathered once and for all, who gathered them. */
+  readonly gatheredBy: Map<string, string> = new Map();
+  readonly #nodes = new Map<string | object, BeanNode>();
+  readonly #providers = new Map<string, Set<BeanNode>>();
+  readonly #settings: Surroundings["settings"];
   readonly #parent: Registry | undefined;
   #count = 0;
 
-  constructor(home: Scope, parent?: Registry) {
-    this.#home = home;
+  constructor(settings: Surroundings["settings"], parent?: Registry) {
+    this.depth = parent ? parent.depth + 1 : 0;
+    this.#settings = settings;
     this.#parent = parent;
   }
 
-  /** Registers sources, then whatever they need. Those with a condition wait, unless they were `decided` at an index. */
-  add(sources: readonly Source[], registration: Registration, decided?: number): void {
-    const added: BeanNode[] = [];
-    sources.forEach((source) => this.#offer(source as Definition, registration, added, decided));
-    for (let index = 0; index < added.length; index++) {
-      const node = added[index];
-      const asNeed = { from: node, isListed: false, isAutomatic: node.isAutomatic };
-      const offer = (definition: Definition) => this.#offer(definition, asNeed, added);
-      const { needs, "~brings": brings } = node.definition;
-      brings?.forEach(offer);
-      for (const name in needs) {
-        const need = needs[name];
-        const target = ((need as Modifier | undefined)?.target ?? need) as Target;
-        if (target?.["~kind"] !== "bean" && target?.["~kind"] !== "token") notANeed(name, node);
-        need["~brings"]?.forEach(offer);
-        if (target["~kind"] === "bean" && (target["~shared"] || !this.#parent?.find(target).length)) {
-          this.#offer(target, asNeed, added);
-        }
-      }
-    }
+  /** This context's own beans. */
+  list(): BeanNode[] {
+    return [...this.#nodes.values()];
   }
 
-  remove(node: BeanNode): void {
-    this.nodes.delete(node.definition["~key"] ?? node.name);
-    for (const { name } of tokensOf(node.definition)) {
-      this.#providers.set(name, this.#providers.get(name)!.filter((other) => other !== node));
-    }
+  has(node: BeanNode): boolean {
+    return this.#nodes.get(keyOf(node.definition)) === node;
+  }
+
+  isEditable(node: BeanNode): boolean {
+    return this.has(node) && !node.wiring;
+  }
+
+  editableIn(module: Module): BeanNode[] {
+    return [...module.nodes].filter((node) => this.isEditable(node));
   }
 
   /** The beans that a target may mean, by their order: this context's, or failing that its parent's. */
   find(target: Target): BeanNode[] {
-    const node = target["~kind"] === "bean" && this.nodes.get(target["~key"] ?? target.name);
-    if (node) return [node];
-    const providers = target["~kind"] === "token" ? this.#providers.get(target.name) : undefined;
-    if (providers?.length) return providers.slice().sort((a, b) => byOrder(a, b) || a.index - b.index);
-    return this.#parent?.find(target) ?? [];
+    const own = this.findOwn(target);
+    return own.length || !this.#parent ? own : this.#parent.find(target);
   }
 
-  /** Makes a node of a source and appends it to `added`, unless the source is known, has to wait, or gives way. */
-  #offer(definition: Definition, registration: Registration, added: BeanNode[], decided?: number): void {
-    const { name, order, "~key": key = name } = definition;
-    const { from, isListed, isAutomatic } = registration;
-    const index = decided ?? this.#count++;
-    const isBean = definition["~kind"] === "bean";
-    const existing = isBean && this.nodes.get(key);
-    if (existing && (existing.definition === definition || existing.isReplacement)) existing.isListed ||= isListed;
-    else if (decided === undefined && (definition.when || !isBean)) {
-      this.undecided.push({ from, isListed, isAutomatic, source: definition, index });
-    } else if (!existing || (!isAutomatic && !definition["~shared"] && this.#givesWay(existing, registration))) {
-      const node = { name, definition, order, index, from, isListed, isAutomatic, home: this.#home };
-      if (!name || typeof definition.create !== "function" || !SCOPES.includes(definition.scope)) notABean(node);
-      this.nodes.set(key, node);
-      added.push(node);
-      if (definition.provides) this.#provide(node);
+  findOwn(target: Target): BeanNode[] {
+    if (isDefinition(target)) {
+      const node = this.#nodes.get(keyOf(target));
+      return node ? [node] : [];
+    }
+    const providers = [...this.#providers.get(target.name) ?? []];
+    return providers.sort(inOrder);
+  }
+
+  /** Registers beans, then whatever they need. Configurations and beans with a condition wait to be decided. */
+  add(sources: readonly Conditional[], registration: Registration): void {
+    const added: BeanNode[] = [];
+    for (const source of sources) this.#offer(source, registration, added);
+    this.#addNeeds(added, registration.module);
+  }
+
+  /** Registers a bean whose condition holds. */
+  addDecided(definition: Definition, { registration, index }: Undecided): void {
+    const added: BeanNode[] = [];
+    this.#register(definition, registration, index, added);
+    this.#addNeeds(added, registration.module);
+  }
+
+  /** Gives a node another definition. It keeps its place in the order, and stays listed if it was. */
+  replace(node: BeanNode, definition: Definition, module: Module): void {
+    checkDefinition(definition, node);
+    this.remove(node);
+    node.definition = definition;
+    node.isReplacement = true;
+    this.insert(node);
+    this.#addNeeds([node], module);
+  }
+
+  insert(node: BeanNode): void {
+    this.#nodes.set(keyOf(node.definition), node);
+    for (const { name } of tokensOf(node.definition)) {
+      this.#providers.set(name, (this.#providers.get(name) ?? new Set<BeanNode>()).add(node));
     }
   }
 
-  #provide(node: BeanNode): void {
-    tokensOf(node.definition).forEach(({ name }) =>
-      this.#providers.get(name)?.push(node) ?? this.#providers.set(name, [node])
+  remove(node: BeanNode): void {
+    this.#nodes.delete(keyOf(node.definition));
+    for (const { name } of tokensOf(node.definition)) this.#providers.get(name)?.delete(node);
+  }
+
+  /** The loop also visits what it appends to `added`, so depth is no limit. */
+  #addNeeds(added: BeanNode[], module: Module): void {
+    for (const node of added) {
+      const registration = { module, from: node, isListed: false, isAutomatic: node.isAutomatic };
+      const offer = (target: Target) => {
+        if (!isDefinition(target)) return;
+        const isInherited = !target["~shared"] && !!this.#parent?.find(target).length;
+        if (!isInherited) this.#offer(target, registration, added);
+      };
+      const { needs, "~brings": brought } = node.definition;
+      brought?.forEach(offer);
+      for (const name in needs) {
+        checkNeed(needs[name], name, node);
+        needs[name]["~brings"]?.forEach(offer);
+        offer(targetOf(needs[name]));
+      }
+    }
+  }
+
+  #offer(source: Conditional, registration: Registration, added: BeanNode[]): void {
+    const index = this.#count++;
+    if (isDefinition(source) && (!source.when || this.#knownAs(source))) {
+      this.#register(source, registration, index, added);
+    } else registration.module.undecided.push({ source, registration, index });
+  }
+
+  /** The node that stands for this very definition, if it has been registered before. */
+  #knownAs(definition: Definition): BeanNode | undefined {
+    const node = this.#nodes.get(keyOf(definition));
+    return node && (node.definition === definition || node.isReplacement || definition["~shared"]) ? node : undefined;
+  }
+
+  /** Gives the module a node for the definition, and appends it to `added` if its needs have yet to be followed. */
+  #register(definition: Definition, registration: Registration, index: number, added: BeanNode[]): void {
+    const { module, isListed } = registration;
+    const node = this.#knownAs(definition) ?? this.#claimName(definition, registration, index);
+    if (!module.nodes.has(node) && !node.wiring) added.push(node);
+    module.nodes.add(node);
+    const gaveWay = registration.isAutomatic && node.definition !== definition && !node.isReplacement;
+    if (isListed && !gaveWay) module.listed.add(node);
+  }
+
+  /** Makes a node, unless one that has the name already is to keep it. Returns whichever has the name in the end. */
+  #claimName(definition: Definition, registration: Registration, index: number): BeanNode {
+    checkDefinition(definition, registration);
+    const holder = this.#nodes.get(keyOf(definition));
+    if (holder) {
+      if (!this.#overrides(registration, holder)) return holder;
+      this.remove(holder);
+      registration.module.displaced.push(holder);
+    }
+    const node: BeanNode = {
+      name: definition.name,
+      definition,
+      from: registration.from,
+      isAutomatic: registration.isAutomatic,
+      index,
+      depth: this.depth,
+      isReplacement: false,
+      wiring: undefined,
+      neededBy: undefined,
+    };
+    this.insert(node);
+    return node;
+  }
+
+  /** An automatic bean gives way. Of two others, the later wins if it is listed and overriding is allowed. */
+  #overrides(newcomer: Registration, holder: BeanNode): boolean {
+    if (newcomer.isAutomatic) return false;
+    if (holder.isAutomatic) return true;
+    if (this.#settings.current.allowBeanDefinitionOverriding) return newcomer.isListed;
+    const origins = `one from ${registeredIn(holder)}, and one from ${registeredIn(newcomer)}`;
+    fail(
+      "duplicate-bean",
+      `Two beans are named ${quote(holder.name)}: ${origins}`,
+      "Rename one, or set vernal.main.allow-bean-definition-overriding=true to let the later one win.",
     );
   }
-
-  /** Settles a clash of names, and removes the existing bean if it is the one to go. */
-  #givesWay(existing: BeanNode, registration: Registration): boolean {
-    if (!existing.isAutomatic && !this.#home.container.run.settings.allowBeanDefinitionOverriding) {
-      const origins = `one from ${originOf(existing)}, and one from ${originOf(registration)}`;
-      fail(
-        "duplicate-bean",
-        `Two beans are named ${quote(existing.name)}: ${origins}`,
-        "Rename one, or set vernal.main.allow-bean-definition-overriding=true to let the later one win.",
-      );
-    }
-    const loses = existing.isAutomatic || registration.isListed;
-    if (loses) this.remove(existing);
-    return loses;
-  }
 }
 
-/** Puts a definition in a node's place in the order, with the way that it was registered. */
-export function replaceNode(registry: Registry, node: BeanNode, definition: Definition): void {
-  registry.remove(node);
-  registry.add([definition], node, node.index);
-  registry.find(definition)[0].isReplacement = true;
+/** By `order`, then by registration. */
+export function inOrder(a: BeanNode, b: BeanNode): number {
+  return byOrder(a.definition, b.definition) || a.index - b.index;
 }
 
-/** Where a definition was registered, in words. */
-export function originOf({ from }: Registration): string {
-  return typeof from === "string" ? from : `the needs of ${quote(from.name)}`;
+function keyOf(target: Target): string | object {
+  return target["~key"] ?? target.name;
 }
 
-function notANeed(name: string, node: BeanNode): never {
-  const what = `The need ${quote(name)} of ${quote(node.name)} is not a bean or a token`;
-  fail("invalid-source", what, "Look for a circular import.");
+export function checkNeed(need: Need | undefined, name: string, node: BeanNode): void {
+  const kind = need && targetOf(need)["~kind"];
+  if (kind === "bean" || kind === "token") return;
+  const problem = `The need ${quote(name)} of ${quote(node.name)} is not a bean or a token`;
+  fail("invalid-source", problem, "Look for a circular import.");
 }
 
-function notABean(node: BeanNode): never {
-  const what = `A bean in ${originOf(node)} lacks a name or a create function, or has an unknown scope`;
-  fail("invalid-source", what, `Correct ${node.name ? quote(node.name) : "it"}.`);
+function checkDefinition({ name, create, scope }: Definition, origin: Pick<BeanNode, "from">): void {
+  if (name && typeof create === "function" && SCOPES.includes(scope)) return;
+  const problem = `A bean in ${registeredIn(origin)} lacks a name or a create function, or has an unknown scope`;
+  fail("invalid-source", problem, `Correct ${name ? quote(name) : "it"}.`);
 }

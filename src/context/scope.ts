@@ -1,81 +1,112 @@
-import { after, type Awaitable, Cancellation, isThenable, within } from "../base/async.ts";
-import { fail, quote } from "../base/errors.ts";
+import { after, type Awaitable, ignore, isThenable, within } from "../base/async.ts";
+import { quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
-import type { Container } from "./container.ts";
-import { outsideRequest } from "./graph.ts";
-import { inCreationOrder, type Instance } from "./instance.ts";
-import type { BeanNode } from "./registry.ts";
-import { Tools } from "./tools.ts";
+import { dependentsFirst, retire, withDependents } from "./close-order.ts";
+import type { Factory } from "./factory.ts";
+import { refuseOutsideRequest } from "./graph.ts";
+import { closedError, type Home, Instance } from "./instance.ts";
+import { Lifecycles } from "./lifecycles.ts";
+import { type BeanNode, isPrototype, isSingleton } from "./node.ts";
+import type { Surroundings } from "./surroundings.ts";
+import type { Completion } from "./tools.ts";
 
-const BEAN = { kind: "bean" };
-
-/** Makes beans and keeps them until it closes. A context has one scope, and each request that needs one has its own. */
-export class Scope {
-  readonly container: Container;
-  /** The request that this scope is for. */
-  readonly request: unknown;
-  /** The one instance of each singleton, or of each request-scoped bean. */
-  readonly instances: Map<BeanNode, Instance> = new Map();
-  /** The instances that may have something to release. */
+/** Makes beans and keeps them until it closes. A context has one scope, and so has each request or event that needs one. */
+export class Scope implements Home {
+  readonly factory: Factory;
+  readonly surroundings: Surroundings;
+  readonly event: object | undefined;
+  readonly lifecycles: Lifecycles;
+  /** The scopes of its events and of its child contexts, while they are open. */
+  readonly children: Set<Scope> = new Set();
+  /** Every instance that has yet to be released, except prototypes that have no hooks. */
   readonly open: Set<Instance> = new Set();
   /** Creations and releases under way. */
   readonly busy: Set<Promise<unknown>> = new Set();
-  /** Set by a provider, after which the reverse of creation no longer closes dependents first. */
-  declare closeOrder?: (instances: Iterable<Instance>) => Instance[];
-  declare isClosed?: boolean;
+  /** How its event ended, once it has. */
+  completion: Completion | undefined;
+  /** The latest instance of each singleton, or of each request-scoped bean. */
+  readonly #latest = new Map<BeanNode, Instance>();
+  readonly #parent: Scope | undefined;
+  /** The scope of each context, from the outermost down to this one's, by `BeanNode.depth`. */
+  readonly #contexts: readonly Scope[];
+  #refusesCreation = false;
+  #closing: Promise<void> | undefined;
 
-  constructor(container: Container, request?: unknown) {
-    this.container = container;
-    this.request = request;
+  constructor(factory: Factory, parent?: Scope, event?: object) {
+    this.factory = factory;
+    this.surroundings = factory.surroundings;
+    this.event = event;
+    this.lifecycles = new Lifecycles(this.surroundings, !!event);
+    this.#parent = parent;
+    const outer = parent ? parent.#contexts : [];
+    this.#contexts = event ? outer : [...outer, this];
+    if (parent) this.#refusesCreation = parent.#refusesCreation;
+    parent?.children.add(this);
   }
 
-  /** Starts a linked bean and whatever it needs. Beans that wait for nothing are made at once, in a fixed order. */
-  obtain(root: BeanNode): Instance {
-    const stack: Instance[] = [];
-    for (let node: BeanNode | undefined = root, top: Instance | undefined;;) {
-      let instance: Instance | undefined;
-      if (node) {
-        const kind = node.definition.scope;
-        const scope: Scope = kind === "request" || kind === "prototype" ? top?.scope ?? this : node.home;
-        if (kind === "request" && !scope.request) outsideRequest(node, "code outside a request");
-        instance = scope.instances.get(node);
-        if (!instance) stack.push({ node, scope, needs: [], hooks: [], cancellation: new Cancellation(), sequence: 0 });
-      } else {
-        instance = stack.pop()!;
-        instance.scope.#begin(instance);
+  get creating(): Instance | undefined {
+    return this.factory.creating;
+  }
+
+  get hold(): Promise<void> | undefined {
+    return this.factory.hold;
+  }
+
+  get isClosed(): boolean {
+    return this.#refusesCreation;
+  }
+
+  /** What is open here and in the scopes below. */
+  allOpen(): Instance[] {
+    return [...this.open, ...[...this.children].flatMap((child) => child.allOpen())];
+  }
+
+  /** A bean's instance as this scope sees it, unless it has none or that one is out of use. */
+  find(node: BeanNode): Instance | undefined {
+    const instance = this.#homeOf(node).#latest.get(node);
+    return instance?.isEnded ? undefined : instance;
+  }
+
+  /**
+   * Finds a linked bean's instance, or begins one and those of its needs, depth first. What waits for nothing is made at
+   * once, so a synchronous graph has a fixed order. It keeps its own stack, so depth is no limit.
+   */
+  obtain(node: BeanNode, asker?: Instance): Instance {
+    const existing = this.find(node);
+    const wanted = existing ?? this.#admit(node, asker);
+    if (asker && wanted.isUnderWay) (asker.awaited ??= new Set()).add(wanted);
+    const stack = existing ? [] : [wanted];
+    while (stack.length) {
+      const top = stack[stack.length - 1];
+      const home = top.home as Scope;
+      const needed = top.node.wiring!.prerequisites[top.needs.length];
+      if (!needed || top.needs.at(-1)?.failure) {
+        stack.pop();
+        home.#begin(top);
+        continue;
       }
-      top = stack[stack.length - 1];
-      if (!top) return instance!;
-      if (instance) top.needs.push(instance);
-      node = top.node.edges![top.needs.length];
+      const found = home.find(needed);
+      const need = found ?? home.#admit(needed, top);
+      top.needs.push(need);
+      if (!found) stack.push(need);
     }
+    return wanted;
   }
 
-  /** Waits until nothing is being made or released. */
-  async idle(): Promise<void> {
-    for (const work of this.busy) await work.catch(() => {});
+  onHook(instance: Instance): void {
+    if (instance.state === "closed") this.track(this.#runCleanups(instance));
+    else this.open.add(instance);
+    if (instance.state !== "ready") return;
+    // Not at once, so that an `onStop` on the next line is in the same lifecycle as its `onStart`.
+    const caughtUp = Promise.resolve().then(() => this.#catchUp(instance, this.surroundings.timeline));
+    this.track(caughtUp).catch((error) => {
+      this.surroundings.log.error(`Starting ${quote(instance.node.name)} failed`, { error });
+    });
   }
 
-  /** Calls off what is still being made, gives it `patience` milliseconds to end, then releases everything. */
-  async close(patience: number): Promise<void> {
-    this.isClosed = true;
-    for (const { isReady, cancellation } of this.open) if (!isReady) cancellation.cancel();
-    if (this.busy.size) await within(patience, this.idle(), () => {});
-    for (const instance of this.closeOrder?.(this.open) ?? inCreationOrder(this.open).reverse()) {
-      await this.release(instance);
-    }
-  }
-
-  /** Runs an instance's cleanups, last registered first. Each runs once, and none can stop the others. */
-  async release(instance: Instance): Promise<void> {
-    const { node, hooks } = instance;
-    instance.isReleased = true;
-    instance.cancellation.cancel();
-    this.open.delete(instance);
-    if (this.instances.get(node) === instance) this.instances.delete(node);
-    for (const { kind, call } of hooks.splice(0).reverse()) {
-      if (kind === "close") await this.container.run.attempt(`Closing ${quote(node.name)}`, call);
-    }
+  release(instance: Instance): Promise<void> {
+    instance.markClosing();
+    return instance.released ??= this.track(this.#release(instance));
   }
 
   /** Counts work as under way until it settles. */
@@ -86,74 +117,128 @@ export class Scope {
     return work;
   }
 
+  /** Waits until nothing is being made or released. */
+  async idle(): Promise<void> {
+    for (const work of this.busy) await work.catch(ignore);
+  }
+
+  /** Makes no more beans, and aborts the signals of those that `shouldAbort` picks. */
+  callOff(shouldAbort: (instance: Instance) => boolean, reason?: unknown): void {
+    this.#refusesCreation = true;
+    for (const instance of this.open) if (shouldAbort(instance)) instance.cancellation.cancel(reason);
+  }
+
+  /** Stops the lifecycles, gives what is still being made `patience` milliseconds to end, then releases everything. */
+  close(patience: number): Promise<void> {
+    return this.#closing ??= this.#close(patience);
+  }
+
+  async #close(patience: number): Promise<void> {
+    await this.lifecycles.stop();
+    this.callOff(({ isUnderWay }) => isUnderWay);
+    await Promise.all([...this.children].map((child) => child.close(patience)));
+    if (this.busy.size) await within(patience, this.idle(), ignore);
+    for (const instance of dependentsFirst(this.open)) await this.release(instance);
+    this.#parent?.children.delete(this);
+  }
+
+  #homeOf(node: BeanNode): Scope {
+    return isSingleton(node) ? this.#contexts[node.depth] : this;
+  }
+
+  /** A new instance is known to its scope before anything is done for it, so whoever asks meanwhile finds it. */
+  #admit(node: BeanNode, madeFor: Instance | undefined): Instance {
+    const home = this.#homeOf(node);
+    const instance = new Instance(node, home, madeFor);
+    if (!isPrototype(node)) {
+      const earlier = home.#latest.get(node);
+      if (earlier?.failure) instance.predecessor = earlier.released ?? earlier.predecessor;
+      home.#latest.set(node, instance);
+    }
+    home.open.add(instance);
+    return instance;
+  }
+
+  /** Takes an instance from `waiting` to `ready`, or else to `closing`. It never throws: the instance has the failure. */
   #begin(instance: Instance): void {
-    const { node, needs } = instance;
-    const isKept = node.definition.scope !== "prototype";
-    const finish = (value: unknown) => {
-      instance.isReady = true;
-      if (!isKept && !instance.hooks.length) this.open.delete(instance);
-      return instance.value = value;
-    };
-    // Forgetting a failed instance lets the next use try again.
-    const discard = (error: unknown) => {
-      this.track(this.release(instance));
-      throw error;
-    };
-    if (isKept) this.instances.set(node, instance);
+    const fail = (error: unknown) => this.#fail(instance, error);
     try {
-      const made = needs.every(({ isReady }) => isReady)
-        ? this.#create(instance)
-        : Promise.all(needs.map(({ pending }) => pending)).then(() => this.#create(instance));
-      if (isThenable(made)) instance.pending = this.track(Promise.resolve(made).then(finish, discard));
-      else finish(made);
+      const made = after(this.#whenAble(instance), () => this.#make(instance));
+      if (!isThenable(made)) return;
+      this.track(instance.whenSettled());
+      made.then(undefined, fail);
     } catch (error) {
-      discard(error);
+      fail(error);
     }
   }
 
-  #create(instance: Instance): Awaitable<unknown> {
-    const { container } = this;
-    const { name, definition } = instance.node;
-    if (this.isClosed) contextClosed(name);
-    instance.sequence = container.created++;
-    this.open.add(instance);
-    const supplied = supply(instance);
-    const create = (step: Step) => {
-      const made = definition.create(supplied as never, new Tools(instance, step));
-      return container.processors.length || container.lifecycles.isRunning ? complete(instance, made, step) : made;
-    };
-    // Prototypes and request-scoped beans would fill the timeline once the start is over.
-    const isKept = !!container.step || (definition.scope ?? "singleton") === "singleton";
-    return container.run.timeline.measure(name, create, BEAN, container.step, isKept);
+  #whenAble({ needs, predecessor }: Instance): Awaitable<unknown> {
+    if (needs.at(-1)?.failure) return undefined;
+    if (!predecessor && needs.every(({ isUsable }) => isUsable)) return undefined;
+    return Promise.all([predecessor, ...needs.map((need) => need.whenUsable())]);
   }
-}
 
-/** The first argument of `create`. */
-function supply(instance: Instance): Record<string, unknown> {
-  const { node: { links }, needs } = instance;
-  const supplied: Record<string, unknown> = {};
-  for (let index = 0, next = 0; index < links!.length; index++) {
-    const { name, need, nodes } = links![index];
-    if (need.defer) supplied[name] = need.defer(nodes[0], instance);
-    else if (need.count === "all") supplied[name] = nodes.map(() => needs[next++].value);
-    else supplied[name] = nodes[0] && needs[next++].value;
+  #make(instance: Instance): Awaitable<void> {
+    const { node, needs } = instance;
+    if (instance.isEnded) return;
+    const lost = needs.find(({ failure }) => failure) ?? needs.find(({ isEnded }) => isEnded);
+    if (lost) throw lost.failure ? lost.failure.error : closedError(lost.node.name);
+    if (node.definition.scope === "request" && !this.event) refuseOutsideRequest(node, "code outside a request");
+    if (this.#refusesCreation) throw closedError(node.name);
+    instance.state = "creating";
+    return this.factory.measure(instance, (step) =>
+      after(this.factory.create(instance, step), () => {
+        if (instance.isEnded) return;
+        instance.state = "starting";
+        return this.#catchUp(instance, step);
+      }));
   }
-  return supplied;
-}
 
-/** Passes a new bean through the processors, and starts it if the others have started. */
-function complete(instance: Instance, made: unknown, step: Step): Awaitable<unknown> {
-  const { processors, lifecycles } = instance.scope.container;
-  for (const process of processors) {
-    made = after(made, (value) => after(process(value, instance.node.definition), (other) => other ?? value));
+  /** Nothing is awaited between finding no hook due and becoming ready, so the scope's own start cannot miss it. */
+  #catchUp(instance: Instance, step: Pick<Step, "measure">): Awaitable<void> {
+    if (instance.isEnded) return;
+    const hook = this.lifecycles.catchUp(instance, step);
+    if (hook) return hook.then(() => this.#catchUp(instance, step));
+    instance.markReady();
+    if (isPrototype(instance.node) && !instance.hooks) this.open.delete(instance);
   }
-  return after(made, (value) => after(lifecycles.startLate(instance, step), () => value));
-}
 
-export function contextClosed(name: string): never {
-  fail(
-    "context-closed",
-    `Cannot get ${quote(name)}: its context is closed`,
-    "Do the work before close(), or in onStop.",
-  );
+  /** What it had acquired is released, and the next use of the bean tries again. */
+  #fail(instance: Instance, error: unknown): void {
+    if (!instance.isUnderWay) return;
+    instance.markClosing({ error });
+    const lost = instance.isLent ? withDependents([instance], this.allOpen()) : new Set([instance]);
+    this.track(retire(lost).then(() => this.#releasePrototypesOf(instance)));
+  }
+
+  /** Nothing else has the prototypes that were made for a bean that failed. */
+  async #releasePrototypesOf({ needs }: Instance): Promise<void> {
+    for (const prototype of needs.filter(({ node }) => isPrototype(node)).reverse()) {
+      await prototype.whenSettled();
+      await this.release(prototype);
+      await this.#releasePrototypesOf(prototype);
+    }
+  }
+
+  async #release(instance: Instance): Promise<void> {
+    if (instance.predecessor) await instance.predecessor;
+    if (instance.hooks) await this.lifecycles.stopBean(instance);
+    instance.cancellation.cancel();
+    if (instance.hooks) await this.#runCleanups(instance);
+    instance.state = "closed";
+    this.open.delete(instance);
+    if (this.#latest.get(instance.node) === instance) this.#latest.delete(instance.node);
+  }
+
+  /** Last registered first. Each runs once, and none can stop the others. */
+  async #runCleanups({ node, hooks, failure }: Instance): Promise<void> {
+    for (const complete of hooks?.complete.splice(0) ?? []) {
+      // If the event is not over yet, it has lost this bean, and must not pass for a success.
+      const completion = failure ?? (this.completion ??= { error: closedError(node.name) });
+      await this.surroundings.attempt(`Completing ${quote(node.name)}`, () => complete(completion));
+    }
+    for (let cleanup = hooks?.close.pop(); cleanup; cleanup = hooks?.close.pop()) {
+      await this.surroundings.attempt(`Closing ${quote(node.name)}`, cleanup);
+    }
+  }
 }

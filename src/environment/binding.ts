@@ -1,7 +1,7 @@
 import type { BaseIssue, GenericSchema } from "valibot";
 import { fail, quote, VernalError } from "../base/errors.ts";
 import { MASK } from "../base/secrets.ts";
-import { type Shape, standIn } from "./shape.ts";
+import { emptyValueOf, type Shape } from "./shape.ts";
 import { Gatherer } from "./gather.ts";
 import { describe, type Place } from "./place.ts";
 import { cursorsAt, hasBelow } from "./lookup.ts";
@@ -55,7 +55,7 @@ export function read<T>(sources: readonly PropertySource[], prefix: string, shap
 /** Gathers, then validates, and reports every problem at once. */
 export function bind(sources: readonly PropertySource[], prefix: string, schema: GenericSchema): unknown {
   const { value, places } = gather(sources, prefix, schema);
-  const result = validate(schema, value ?? standIn(schema));
+  const result = validate(schema, value ?? emptyValueOf(schema));
   if (!result) {
     invalidSettings([`Cannot bind ${quote(prefix)}: its schema threw, or is asynchronous`]);
   }

@@ -49,7 +49,7 @@ export function createEnvironment(sources: PropertySource[]): Environment {
     bind: (prefix, schema) => bind(sources, prefix, schema),
     origin(key) {
       const [winner, ...shadowed] = findAll(sources, key);
-      return winner && originOf(winner, shadowed);
+      return winner && toOrigin(winner, shadowed);
     },
     require(...keys) {
       const missing = keys.filter((key) => !findAll(sources, key).length).map(quote).join(", ");
@@ -68,9 +68,9 @@ export function acceptedProfiles(profiles: Pick<Environment, "activeProfiles" | 
   return profiles.activeProfiles.length ? profiles.activeProfiles : profiles.defaultProfiles;
 }
 
-function originOf(property: Property, shadowed: Property[]): Origin {
+function toOrigin(property: Property, shadowed: Property[]): Origin {
   const description = placeOf(property);
   const { layer, key, line } = property;
-  const shadows = shadowed.map((lower) => originOf(lower, []));
+  const shadows = shadowed.map((lower) => toOrigin(lower, []));
   return { description, source: layer.name, key, line, shadows, toString: () => description };
 }

@@ -5,9 +5,9 @@ import { childrenOf, type Cursor, descend, propertyAt } from "./lookup.ts";
 import { dashed, joinKey, spelling } from "./names.ts";
 import { complain, type Place } from "./place.ts";
 import { resolve, type Resolved } from "./placeholders.ts";
-import { placeOf, type Property } from "./layer.ts";
+import { isWordAt, placeOf, type Property } from "./layer.ts";
 import type { PropertySource } from "./property-source.ts";
-import { isList, isUntyped, keyParts, type Shape, standIn, startsWithField } from "./shape.ts";
+import { emptyValueOf, isList, isUntyped, keyParts, type Shape, startsWithField } from "./shape.ts";
 
 /** Collects the raw input for a schema from the configuration, converting text as the schema directs. */
 export class Gatherer {
@@ -63,7 +63,7 @@ export class Gatherer {
     const item = (index: number, at: Pick<Place, "cursors" | "found">) => {
       const itemShape = shape.items?.[index] ?? shape.item ?? shape.value ?? shape.rest ?? { type: "string" };
       return this.gather(itemShape, { path: [...place.path, index], name: `${place.name}[${index}]`, ...at }) ??
-        standIn(itemShape);
+        emptyValueOf(itemShape);
     };
     const indexesAt = ({ branch }: Cursor) =>
       branch ? [...childrenOf(branch, "relaxed").keys()].filter((part) => /^\d+$/.test(part)).map(Number) : [];
@@ -97,7 +97,7 @@ export class Gatherer {
       if (this.#own(place)?.text) complain(place, "is a single value, where keys were expected below it");
       return undefined;
     }
-    fields.forEach(([, field], index) => entries[index][1] ??= standIn(field));
+    fields.forEach(([, field], index) => entries[index][1] ??= emptyValueOf(field));
     const present = entries.filter(([, value]) => value !== undefined);
     return shape.type === "map" ? new Map(present) : Object.fromEntries(present);
   }
@@ -107,10 +107,12 @@ export class Gatherer {
     const fields = Object.keys(shape.entries ?? {}).map(dashed);
     const entries = new Map<string, [unknown, unknown]>();
     for (const { layer, branch, wordwise } of place.cursors) {
-      if (!branch || (layer.variables && (!valueShape || (wordwise && fields.length)))) continue;
+      if (!branch) continue;
+      const isWord = isWordAt(layer, branch.depth);
+      if (isWord && (!valueShape || (wordwise && fields.length))) continue;
       for (const property of branch.properties) {
         const below = property.parts.slice(branch.depth);
-        if (!below.length || fields.some((field) => startsWithField(below, field, layer.variables))) continue;
+        if (!below.length || fields.some((field) => startsWithField(below, field, isWord))) continue;
         const parts = valueShape ? keyParts(below, valueShape) : below;
         const text = parts.map(spelling).join(".");
         if (entries.has(text)) continue;

@@ -7,6 +7,8 @@ export type ConfigEntry = readonly [key: string, value: string | true, line?: nu
 export interface LayerOptions {
   /** Whether keys are named as variables are. */
   readonly variables?: boolean;
+  /** Set on the layer of one JSON variable: how many parts of each key are words of its name. The rest are as in a file. */
+  readonly nameLength?: number;
   /** Whether every value is to be masked. */
   readonly secret?: boolean;
   /** What an origin puts before a key, where there is no file and line to give. */
@@ -58,9 +60,14 @@ export function parsed(layer: Layer): Parsed {
   return layer.parsed = { depth: 0, properties: [...byKey.values()], byKey };
 }
 
-export function propertyOf({ 0: key, 1: value, 2: line }: ConfigEntry, layer: Layer): Property {
-  const parts = layer.variables ? splitVariable(key) : splitKey(key);
+export function propertyOf([key, value, line]: ConfigEntry, layer: Layer): Property {
+  const parts = layer.variables && !layer.nameLength ? splitVariable(key) : splitKey(key);
   return { key, parts, value: value === true ? "" : value, isFlag: value === true, line, layer };
+}
+
+/** Whether the part of a layer's keys at this depth is a word in a variable's name. */
+export function isWordAt({ variables, nameLength = Infinity }: Layer, depth: number): boolean {
+  return !!variables && depth < nameLength;
 }
 
 /** Where a property was set: `application.yaml:7`, `variable DB_URL`, `argument --db.url`. */

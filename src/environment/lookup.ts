@@ -1,4 +1,4 @@
-import { type Branch, type Layer, parsed, type Property, propertyOf } from "./layer.ts";
+import { type Branch, isWordAt, type Layer, parsed, type Property, propertyOf } from "./layer.ts";
 import { isCanonical, relaxed, spelling, splitKey, variableName } from "./names.ts";
 import type { PropertySource } from "./property-source.ts";
 
@@ -37,7 +37,7 @@ export function descend(cursors: readonly Cursor[], part: string, exact?: boolea
   const next: Cursor[] = [];
   for (let index = 0; index < cursors.length; index++) {
     let { layer, branch, wordwise } = cursors[index];
-    const words = wordwise && part[0] !== "[" ? part.split("-") : [part];
+    const words = wordwise && part[0] !== "[" && isWordAt(layer, branch?.depth ?? 0) ? part.split("-") : [part];
     for (let at = 0; branch && at < words.length; at++) {
       branch = (exact && childrenOf(branch, "exact").get(spelling(words[at]))) ||
         childrenOf(branch, "relaxed").get(relaxed(words[at], branch.depth));
@@ -54,8 +54,8 @@ export function childrenOf(branch: Branch, by: "relaxed" | "exact"): Map<string,
     const part = property.parts[branch.depth];
     if (part === undefined) return;
     const id = by === "exact" ? spelling(part) : relaxed(part, branch.depth);
-    children.get(id)?.properties.push(property) ??
-      children.set(id, { depth: branch.depth + 1, properties: [property] });
+    if (!children.has(id)) children.set(id, { depth: branch.depth + 1, properties: [] });
+    children.get(id)!.properties.push(property);
   });
   return branch[by] = children;
 }

@@ -19,11 +19,11 @@ export interface Shape {
 }
 
 /** What validation gets for a value that nothing sets, so that the defaults inside a required object apply. */
-export function standIn(shape: Shape): unknown {
+export function emptyValueOf(shape: Shape): unknown {
   if (shape.type === "nullable") return null;
-  if (shape.type === "intersect") return Object.assign({}, ...(shape.options as Shape[]).map(standIn));
+  if (shape.type === "intersect") return Object.assign({}, ...(shape.options as Shape[]).map(emptyValueOf));
   if (!shape.entries) return shape.type === "variant" ? {} : undefined;
-  const entries = Object.entries(shape.entries).map(([key, field]) => [key, standIn(field)]);
+  const entries = Object.entries(shape.entries).map(([key, field]) => [key, emptyValueOf(field)]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 

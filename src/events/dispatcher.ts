@@ -1,4 +1,5 @@
 import type { Awaitable } from "../base/async.ts";
+import type { ExtensionPoint } from "../base/extension.ts";
 import { byOrder, type Ordered } from "../base/source.ts";
 
 /** Anything with a `type` can be published. */
@@ -13,6 +14,8 @@ export interface Subscription extends Ordered {
   handle(event: AnyEvent): unknown;
 }
 
+export const listeners: ExtensionPoint<Subscription> = { kind: "listener", mayComeLate: true };
+
 /** Makes one call to a listener: to time it, say, or to keep its failure from the next one. */
 export type Invoke = (call: () => unknown) => unknown;
 
@@ -21,10 +24,12 @@ export class Dispatcher {
   #subscriptions: Subscription[] = [];
   #held: AnyEvent[] | undefined = [];
 
-  /** Returns what ends the subscription. */
-  subscribe(subscription: Subscription): () => void {
+  subscribe(subscription: Subscription): void {
     this.#subscriptions.push(subscription);
-    return () => this.#subscriptions = this.#subscriptions.filter((other) => other !== subscription);
+  }
+
+  unsubscribe(subscription: Subscription): void {
+    this.#subscriptions = this.#subscriptions.filter((other) => other !== subscription);
   }
 
   /** Delivers an event now. */
@@ -34,8 +39,9 @@ export class Dispatcher {
   }
 
   /** Delivers an event, or keeps it if the beans that may listen to it do not all exist yet. */
-  publish(event: AnyEvent): Awaitable<unknown> {
-    return this.#held?.push(event) ?? this.dispatch(event);
+  publish(event: AnyEvent): Awaitable<void> {
+    if (!this.#held) return this.dispatch(event);
+    this.#held.push(event);
   }
 
   /** Delivers the events that were kept, and keeps no more. */

@@ -59,6 +59,8 @@ function toJson(value: unknown): string {
   return JSON.stringify(value, (_key, item) => {
     if (typeof item === "bigint") return `${item}`;
     if (typeof item !== "object" || !item) return item;
-    return seen.has(item) ? "[repeated]" : (seen.add(item), item);
+    if (seen.has(item)) return "[repeated]";
+    seen.add(item);
+    return item;
   });
 }

@@ -1,4 +1,5 @@
-import { extension, type Source } from "../base/source.ts";
+import { extension, type ExtensionPoint } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 
 /** How much a record matters, from least to most. */
 export type LogLevel = "trace" | "debug" | "info" | "warn" | "error";
@@ -22,6 +23,8 @@ export type Logger = Readonly<Record<LogLevel, (message: string, fields?: LogRec
 
 export type LogSink = (record: LogRecord) => void;
 
+export const logSinks: ExtensionPoint<LogSink> = { kind: "logSink" };
+
 /** The levels in rising order, and the threshold that silences a logger. */
 export const THRESHOLDS = ["trace", "debug", "info", "warn", "error", "fatal", "off"] as const;
 export type Threshold = typeof THRESHOLDS[number];
@@ -37,7 +40,7 @@ export type Threshold = typeof THRESHOLDS[number];
  * ```
  */
 export function logSink(write: (record: LogRecord) => void): Source {
-  return extension("logSink", write);
+  return extension(logSinks, write);
 }
 
 /** The loggers of one run. Records are held back until the levels and the format are known. */

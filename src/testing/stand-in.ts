@@ -1,9 +1,11 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension, type Source } from "../base/source.ts";
-import { bean, isDefinition } from "../context/definition.ts";
-import type { Infer, Target } from "../context/needs.ts";
-import type { ProcessDefinitions } from "../context/refresh.ts";
-import { listedIn, replaceNode } from "../context/registry.ts";
+import { extension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
+import type { Container } from "../context/container.ts";
+import { type Definition, given, isDefinition } from "../context/definition.ts";
+import type { Module } from "../context/module.ts";
+import type { Infer, Target, Token } from "../context/needs.ts";
+import { definitionProcessors } from "../context/refresh.ts";
 
 /**
  * Puts `value` in the place of a bean, or of every bean that provides a token. The original is never made, nor is
@@ -19,31 +21,35 @@ import { listedIn, replaceNode } from "../context/registry.ts";
  * ```
  */
 export function standIn<T extends Target>(target: T, value: Infer<T>): Source {
-  return extension<ProcessDefinitions>("definitionProcessor", ({ registry }) => {
-    const [original, ...others] = registry.find(target);
-    const create = () => value;
-    for (const other of others) registry.remove(other);
-    if (original) {
-      const { name, order, provides, primary, "~key": key } = original.definition;
-      return replaceNode(registry, original, {
-        "~kind": "bean",
-        "~key": key,
-        name,
-        order,
-        provides,
-        primary,
-        create,
-        lazy: false,
-      });
-    }
-    if (isDefinition(target)) {
-      fail(
-        "missing-bean",
-        `There is no bean ${quote(target.name)} to stand in for`,
-        "Check that the application has it.",
-      );
-    }
-    const definition = bean({ name: `standIn(${target.name})`, create });
-    registry.add([{ ...definition, provides: target } as typeof definition], listedIn("standIn()"));
+  return extension(definitionProcessors, {
+    followsLazyModules: true,
+    process: (container, module) => putInPlace(container, module, { target, value }),
   });
+}
+
+function putInPlace(container: Container, module: Module, { target, value }: { target: Target; value: unknown }): void {
+  const { registry, root } = container;
+  const found = registry.findOwn(target);
+  // In a lazy module, a bean that is past editing is the stand-in itself.
+  const [first = found[0]] = found.filter((node) => !registry.isEditable(node));
+  for (const node of found) if (node !== first) registry.remove(node);
+  if (first) {
+    const { name, order, provides, primary, "~key": key } = first.definition;
+    const replacement = { ...beanOf(name, value, provides), "~key": key, order, primary };
+    if (registry.isEditable(first)) registry.replace(first, replacement, module);
+  } else if (module !== root) return;
+  else if (!isDefinition(target)) {
+    registry.add([beanOf(`standIn(${target.name})`, value, target as Token)], root.listing("standIn()"));
+  } else if (!registry.list().some(({ definition }) => definition["~module"])) {
+    fail(
+      "missing-bean",
+      `There is no bean ${quote(target.name)} to stand in for`,
+      "Check that the application has it.",
+    );
+  }
+}
+
+/** A real promise is awaited, as what `create` returns is. Any other value is taken as it is, even if it has a `then`. */
+function beanOf(name: string, value: unknown, provides: Definition["provides"]): Definition {
+  return { ...given(name, value, provides), "~isGiven": !(value instanceof Promise), lazy: false };
 }

@@ -1,12 +1,12 @@
-import { application } from "../application/application.ts";
-
+import { topProperties } from "../application/environment.ts";
 import type { ApplicationOptions } from "../application/options.ts";
 import type { Application } from "../application/run.ts";
-import { extension } from "../base/source.ts";
+import { extension } from "../base/extension.ts";
+import { application } from "../boot/application.ts";
 import type { Context } from "../context/context.ts";
 import { propertySource } from "../environment/property-source.ts";
 import { type LogRecord, logSink } from "../logging/logger.ts";
-import { startHosted } from "../web/handler.ts";
+import { startHosted } from "../web/hosted.ts";
 
 /** What a test changes about an application. `args` and `env` are empty unless given. */
 export interface TestOptions extends ApplicationOptions {
@@ -44,15 +44,20 @@ export async function testApplication(
     "vernal.config.dotenv": false,
     "vernal.main": { "banner-mode": "off", "register-shutdown-hook": false, "keep-alive": false },
   });
-  const { context, app } = await startHosted("run" in target ? target : application(target), {
+  const hosted = await startHosted("run" in target ? target : application(target), {
     ...overrides,
     host: { args: () => [], env: () => ({}), ...overrides.host },
     sources: [
-      extension("hostProperties", propertySource("test properties", properties)),
-      extension("hostProperties", isolation),
+      extension(topProperties, propertySource("test properties", properties)),
+      extension(topProperties, isolation),
       logSink((record) => logs.push(record)),
       overrides.sources ?? [],
     ],
   });
-  return { ...context, logs, request: async (input, init, env) => await app.request(input, init, env) };
+  const app = hosted.asHono();
+  return {
+    ...hosted.container.context,
+    logs,
+    request: async (input, init, env) => await app.request(input, init, env),
+  };
 }

@@ -1,57 +1,83 @@
 import { type Context as HonoContext, type ErrorHandler, Hono, type NotFoundHandler } from "hono";
-import { builtIns, WEB_APP } from "../context/built-ins.ts";
-import { bean, type Definition } from "../context/definition.ts";
-import { all, optional, type Token } from "../context/needs.ts";
-
-export const ROUTES: Token<Hono> = { "~kind": "token", name: "vernal.routes" };
-export const MIDDLEWARE: Token<Hono> = { "~kind": "token", name: "vernal.middleware" };
-export const ERROR_HANDLER: Token<ErrorHandler> = { "~kind": "token", name: "vernal.errorHandler" };
-export const NOT_FOUND_HANDLER: Token<NotFoundHandler> = { "~kind": "token", name: "vernal.notFoundHandler" };
+import { messageOf } from "../base/errors.ts";
+import { builtIns } from "../context/built-ins.ts";
+import { bean, type Definition, shared } from "../context/definition.ts";
+import { all, optional } from "../context/needs.ts";
+import type { Logger } from "../logging/logger.ts";
+import { FETCH_HANDLER } from "../server/listener.ts";
+import {
+  type Dispatch,
+  ERROR_HANDLER,
+  GROUP_LOADER,
+  MIDDLEWARE,
+  NOT_FOUND_HANDLER,
+  REQUEST_SCOPES,
+  ROUTES,
+} from "./tokens.ts";
 
 /** The one Hono that everything is mounted on. */
 export function webApp(): Definition<Hono> {
   return shared(bean({
-    name: WEB_APP,
+    name: "vernal.web",
+    provides: FETCH_HANDLER,
     lazy: false,
     needs: {
       environment: builtIns.environment,
+      scopes: optional(REQUEST_SCOPES),
       middleware: all(MIDDLEWARE),
       routes: all(ROUTES),
       onError: optional(ERROR_HANDLER),
       notFound: optional(NOT_FOUND_HANDLER),
+      groups: optional(GROUP_LOADER),
     },
-    create({ environment, middleware, routes, onError, notFound }, tools) {
+    create({ environment, scopes, middleware, routes, onError, notFound, groups }, { log }) {
       const base = environment.get("server.base-path") ?? environment.get("server.servlet.context-path");
       const app = new Hono();
+      if (scopes) app.use(scopes.middleware);
       for (const part of [...middleware, ...routes]) app.route(base || "/", part);
-      app.notFound(notFound ?? ((c) => errorResponse(c, 404, "Not Found")));
-      return app.onError(
-        onError ?? ((error, c) => {
-          // An HTTPException is a response that a handler or a middleware chose to give.
-          if ("getResponse" in error) {
-            const response = error.getResponse();
-            return c.newResponse(response.body, response);
-          }
-          tools.log.error(`${c.req.method} ${c.req.path} failed`, { error });
-          return errorResponse(c, 500, "Internal Server Error");
-        }),
-      );
+      const serve = (app: Hono) => {
+        const fetch = withHandlers(app, onError ?? defaultErrorHandler(log), notFound ?? defaultNotFound);
+        return scopes ? scopes.around(fetch) : fetch;
+      };
+      app.fetch = groups ? groups.dispatcherFor(app, serve) : serve(app);
+      return app;
     },
   }));
 }
 
-/** Marks a bean that many sources bring along, from any copy of Vernal, as one and the same. */
-export function shared<T>(definition: Definition<T>): Definition<T> {
-  return { ...definition, "~shared": true };
+/** Gives an application its handlers of errors and misses, and returns its `fetch`. */
+function withHandlers(app: Hono, onError: ErrorHandler, notFound: NotFoundHandler): Dispatch {
+  const { fetch } = app.onError(onError).notFound(notFound);
+  // Hono 4 hands only Errors to its error handler, and lets anything else that is thrown out of `fetch`.
+  const recover = (thrown: unknown, ...call: Parameters<Dispatch>) => {
+    if (thrown instanceof Error) throw thrown;
+    const error = new Error(messageOf(thrown), { cause: thrown });
+    return new Hono().onError(onError).all("*", () => Promise.reject(error)).fetch(...call);
+  };
+  return (request, env, host) => {
+    try {
+      const response = fetch(request, env, host);
+      return response instanceof Promise ? response.catch((thrown) => recover(thrown, request, env, host)) : response;
+    } catch (thrown) {
+      return recover(thrown, request, env, host);
+    }
+  };
 }
 
-/** Hono throws where the host gave none. */
-export function executionContextOf(c: HonoContext): HonoContext["executionCtx"] | undefined {
-  try {
-    return c.executionCtx;
-  } catch {
-    return undefined;
-  }
+function defaultErrorHandler(log: Logger): ErrorHandler {
+  return (error, c) => {
+    // An HTTPException is a response that a handler or a middleware chose to give.
+    if ("getResponse" in error) {
+      const response = error.getResponse();
+      return c.newResponse(response.body, response);
+    }
+    log.error(`${c.req.method} ${c.req.path} failed`, { error });
+    return errorResponse(c, 500, "Internal Server Error");
+  };
+}
+
+function defaultNotFound(c: HonoContext): Response {
+  return errorResponse(c, 404, "Not Found");
 }
 
 /** Spring Boot's error body, which has neither the message nor the stack. */

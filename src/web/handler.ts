@@ -1,10 +1,7 @@
-import type { Hono } from "hono";
-import type { ApplicationOptions } from "../application/options.ts";
 import type { Application } from "../application/run.ts";
-import { extension } from "../base/source.ts";
+import { ignore } from "../base/async.ts";
 import type { Context } from "../context/context.ts";
-
-import { webApp } from "./app.ts";
+import { type Hosted, startHosted, unavailable } from "./hosted.ts";
 
 /** An application in the shape that fetch hosts expect of a default export. */
 export interface Handler {
@@ -14,11 +11,6 @@ export interface Handler {
   start(): Promise<Context>;
   /** Closes the application. A later request starts it again. */
   close(): Promise<void>;
-}
-
-export interface Hosted {
-  readonly context: Context;
-  readonly app: Hono;
 }
 
 /**
@@ -35,36 +27,31 @@ export interface Hosted {
  */
 export function handler(application: Application): Handler {
   let starting: Promise<Hosted> | undefined;
-  let app: Hono | undefined;
-  const start = () =>
-    starting ??= startHosted(application).then((hosted) => (app = hosted.app, hosted), (error) => {
-      starting = undefined;
+  let running: Hosted | undefined;
+  const start = async (): Promise<Hosted> => {
+    if (running?.isClosed) starting = running = undefined;
+    const attempt = starting ??= startHosted(application);
+    try {
+      const hosted = await attempt;
+      await hosted.current();
+      if (starting === attempt) running = hosted;
+      return hosted;
+    } catch (error) {
+      if (starting === attempt) starting = running = undefined;
       throw error;
-    });
+    }
+  };
   return {
-    fetch: (request, env, executionContext) =>
-      app?.fetch(request, env as object, executionContext as never) ??
-        start().then(({ app }) => app.fetch(request, env as object, executionContext as never), unavailable),
-    start: async () => (await start()).context,
+    fetch(request, env, executionContext) {
+      const answer = (hosted: Hosted) => hosted.fetch(request, env as object, executionContext as never);
+      return running && !running.container.scope.isClosed ? answer(running) : start().then(answer, unavailable);
+    },
+    start: async () => (await start()).container.context,
     async close() {
-      const hosted = await starting?.catch(() => undefined);
-      starting = app = undefined;
-      await hosted?.context.close();
+      const attempt = starting;
+      const container = await attempt?.then((hosted) => hosted.current()).catch(ignore);
+      if (starting === attempt) starting = running = undefined;
+      await container?.context.close();
     },
   };
-}
-
-/** Starts an application for a host that hands it requests, whatever web type its configuration asks for. */
-export async function startHosted(application: Application, overrides?: ApplicationOptions): Promise<Hosted> {
-  const app = webApp();
-  const context = await application.run({
-    ...overrides,
-    sources: [extension("webType", "handler"), app, overrides?.sources ?? []],
-  });
-  return { context, app: await context.resolve(app) };
-}
-
-/** The answer while the application cannot start. The reason is in the log, and is no business of the client's. */
-export function unavailable(): Response {
-  return Response.json({ status: 503, error: "Service Unavailable" }, { status: 503 });
 }

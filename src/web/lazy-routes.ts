@@ -1,20 +1,19 @@
-import { type Context as HonoContext, Hono, type Next } from "hono";
-import { routePath } from "hono/route";
+import type { Hono } from "hono";
 import { fail, quote } from "../base/errors.ts";
-import { byOrder, sourcesOf } from "../base/source.ts";
+import { instanceOf } from "../context/bean-tools.ts";
 import { builtIns } from "../context/built-ins.ts";
-import type { Container } from "../context/container.ts";
-import { type CommonOptions, type Definition, isDefinition, tokensOf } from "../context/definition.ts";
-import { link } from "../context/graph.ts";
+import { containerOf } from "../context/container.ts";
+import { bean, type CommonOptions, type Definition, type LazyModule } from "../context/definition.ts";
+import { loadModule, providersIn } from "../context/lazy-module.ts";
 import type { Needs } from "../context/needs.ts";
+import type { BeanNode } from "../context/node.ts";
 import { provider } from "../context/provider.ts";
-import { bindSettings, decideConditions } from "../context/refresh.ts";
-import { type BeanNode, listedIn } from "../context/registry.ts";
-import { settled } from "../context/instance.ts";
-import { executionContextOf, MIDDLEWARE, ROUTES } from "./app.ts";
-
-import { SCOPE_MIDDLEWARE } from "./request-scope.ts";
+import { resolveBean } from "../context/resolve.ts";
+import { webApp } from "./app.ts";
+import { Group, type GroupContent } from "./group.ts";
+import { groupLoader } from "./group-loader.ts";
 import { mounted, routes, type RoutesOptions } from "./routes.ts";
+import { MIDDLEWARE, REQUEST_SCOPES, type RequestScopes, ROUTES } from "./tokens.ts";
 
 /** Where a lazy group is, and either its routes or the module that exports them. */
 export type LazyRoutesOptions<N extends Needs> =
@@ -50,91 +49,55 @@ export type LazyRoutesOptions<N extends Needs> =
  */
 export function lazyRoutes<N extends Needs = Record<never, never>>(options: LazyRoutesOptions<N>): Definition {
   const { name, path, order, when } = options;
-  const content: LazyRoutes["~lazy"] = "load" in options
-    ? options.load
-    : { ...mounted({ ...options, name: `${name}.routes`, when: undefined }), lazy: true };
+  const content = "load" in options ? importedContent(name, options.load) : inlineContent(options);
   const definition = routes({
     name,
     order,
     when,
-    needs: { context: builtIns.context, ...typeof content === "object" && { group: provider(content) } },
-    mount(app, { context, group }) {
-      const container = context["~container"];
-      const parts = async () =>
-        typeof content === "function" ? await load(container, name, content) : [await (group as () => Promise<Hono>)()];
-      let making: Promise<Delegate> | undefined;
-      app.use(`${path.replace(/\/$/, "")}/*`, async (c, next) => {
-        if (!making) {
-          const base = routePath(c).slice(0, -"/*".length);
-          making = container.scope.track(parts()).then((parts) => delegateTo(parts, base), (error) => {
-            making = undefined;
-            throw error;
-          });
-        }
-        return (await making)(c, next);
+    needs: { make: provider(content) },
+    mount: (app, { make }) => app.use(`${path.replace(/\/$/, "")}/*`, new Group(name, make).placeholder),
+  });
+  return { ...definition, "~brings": [webApp(), groupLoader()], "~defers": content };
+}
+
+function inlineContent<N extends Needs>(options: RoutesOptions<N, unknown>): Definition<GroupContent> {
+  const group = mounted({ ...options, name: `${options.name}.routes`, when: undefined });
+  return {
+    ...group,
+    "~type": undefined,
+    lazy: true,
+    create: async (needs, tools) => ({ parts: [await group.create(needs, tools)] }),
+  };
+}
+
+/** A bean whose making is the loading of a module. What it holds is the middleware and routes that the module lists. */
+function importedContent(name: string, load: () => Promise<object>): Definition<GroupContent> {
+  const lazy: LazyModule = {
+    name,
+    origin: `the lazy routes ${quote(name)}`,
+    takes: [MIDDLEWARE, ROUTES, REQUEST_SCOPES],
+    load,
+  };
+  const definition = bean({
+    name: `${name}.routes`,
+    lazy: true,
+    needs: { context: builtIns.context },
+    create({ context }, tools): Promise<GroupContent> {
+      const container = containerOf(context);
+      const get = <T>(node: BeanNode) => resolveBean(container.scope, node, instanceOf(tools)) as Promise<T>;
+      return loadModule(container, lazy, {
+        step: tools.step,
+        async use(module) {
+          const routes = providersIn(container, module, ROUTES);
+          if (!routes.length) {
+            fail("invalid-source", `The module of ${quote(name)} exports no routes`, "Export a routes().");
+          }
+          const parts = await Promise.all([...providersIn(container, module, MIDDLEWARE), ...routes].map(get<Hono>));
+          const hasScopes = container.registry.findOwn(REQUEST_SCOPES).length > 0;
+          return { parts, scopes: hasScopes ? await get<RequestScopes>(container.nodeOf(REQUEST_SCOPES)) : undefined };
+        },
       });
     },
   });
-  return { ...definition, "~lazy": content } as LazyRoutes;
-}
-
-/** For `vernal build`, which checks a lazy group's graph and must not list its beans as eager. */
-export interface LazyRoutes extends Definition {
-  readonly "~lazy": Definition<Hono> | (() => Promise<object>);
-}
-
-/** Registers a module's sources in the running context, and makes its middleware and routes. */
-async function load(container: Container, name: string, load: () => Promise<object>): Promise<Hono[]> {
-  const { registry, run: { timeline } } = container;
-  const sources = sourcesOf(await timeline.measure(name, load, { kind: "import" }));
-  const before = new Set(registry.nodes.values());
-  container.load(sources, listedIn(`the lazy routes ${quote(name)}`));
-  if (registry.undecided.length) await timeline.measure(name, (step) => decideConditions(container, step));
-  const own = new Set([
-    ...sources.filter(isDefinition).flatMap((definition) => registry.find(definition)),
-    ...[...registry.nodes.values()].filter((node) => node.isListed && !before.has(node)),
-  ]);
-  const providing = (token: { name: string }) =>
-    [...own].filter(({ definition }) => tokensOf(definition).some(({ name }) => name === token.name)).sort(byOrder);
-  if (!providing(ROUTES).length) {
-    fail("invalid-source", `The module of ${quote(name)} exports no routes`, "Export a routes().");
-  }
-  const parts = [registry.nodes.get(SCOPE_MIDDLEWARE) ?? [], providing(MIDDLEWARE), providing(ROUTES)]
-    .flat() as BeanNode[];
-  await bindSettings(container, link(registry, own));
-  return await Promise.all(parts.map((node) => settled(container.obtain(node)))) as Hono[];
-}
-
-type Delegate = (c: HonoContext, next: Next) => Promise<Response | void>;
-
-/**
- * Hono's router takes no new routes after its first request, so the group gets a Hono of its own. Variables pass both
- * ways, and errors and misses go back to the application's handlers.
- */
-function delegateTo(parts: Hono[], base: string): Delegate {
-  const calls = new WeakMap<Request, { outer: HonoContext; isMiss?: boolean }>();
-  const copy = (from: HonoContext, to: HonoContext) =>
-    Object.entries(from.var).forEach(([key, value]) => to.set(key, value));
-  const app = new Hono().use(async (c, next) => {
-    const { outer } = calls.get(c.req.raw)!;
-    copy(outer, c);
-    await next().finally(() => copy(c, outer));
-  });
-  for (const part of parts) app.route(base || "/", part);
-  app.all("*", (c) => {
-    calls.get(c.req.raw)!.isMiss = true;
-    return c.body(null, 404);
-  });
-  app.notFound((c) => calls.get(c.req.raw)!.outer.notFound());
-  app.onError((error) => {
-    throw error;
-  });
-  return async (c, next) => {
-    const call = { outer: c, isMiss: false };
-    calls.set(c.req.raw, call);
-    const response = await app.fetch(c.req.raw, c.env, executionContextOf(c));
-    if (call.isMiss) return await next();
-    void c.res; // Reading it makes Hono carry over the headers that earlier middleware has set.
-    return response;
-  };
+  return { ...definition, "~module": lazy, "~keepsNoConfig": true };
 }

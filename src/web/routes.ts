@@ -3,7 +3,8 @@ import { after, type Awaitable } from "../base/async.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
 import type { Needs, Supplied } from "../context/needs.ts";
 import type { BeanTools } from "../context/tools.ts";
-import { ERROR_HANDLER, MIDDLEWARE, NOT_FOUND_HANDLER, ROUTES, webApp } from "./app.ts";
+import { webApp } from "./app.ts";
+import { ERROR_HANDLER, MIDDLEWARE, NOT_FOUND_HANDLER, ROUTES } from "./tokens.ts";
 
 /** What {@linkcode routes} takes. */
 export interface RoutesOptions<N extends Needs, App, E extends Env = Env> extends CommonOptions<N> {

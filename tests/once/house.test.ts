@@ -12,14 +12,17 @@ const FLOORS = [
   ["environment"],
   ["config", "context"],
   ["application"],
+  ["server"],
+  ["boot", "conditions"],
   ["web"],
-  ["serverless", "actuator", "testing"],
+  ["serverless", "actuator", "testing", "messages", "telemetry"],
   ["cli"],
 ];
 const floorOf = (path) => FLOORS.findIndex((names) => names.includes(path.split("/")[1]));
-const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((name) => name.endsWith(".ts")).map((name) =>
-  `src/${name}`
-);
+// Users import these by URL, so they stay where they were released, and only pass on what has moved.
+const FORWARDING = ["manifest", "messages", "telemetry"].map((name) => `src/application/${name}.ts`);
+const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((name) => name.endsWith(".ts"))
+  .map((name) => `src/${name}`).filter((path) => !FORWARDING.includes(path));
 const withoutComments = (path) => read(ROOT, path).replace(/^\s*\/\*[^]*?\*\//gm, "");
 
 function importsOf(path) {
@@ -31,17 +34,32 @@ function importsOf(path) {
 }
 
 test("imports point down, and only the floors that may have a package import it", () => {
-  const allowed = { valibot: 2, hono: 5, esbuild: 7, node: 7 };
+  const allowed = { valibot: "environment", hono: "web", esbuild: "cli", node: "cli" };
   for (const path of files.filter((path) => !path.endsWith("templates.ts"))) {
     assert.ok(floorOf(path) >= 0, path);
     for (const { target, isType } of importsOf(path)) {
       if (target.startsWith("src/")) assert.ok(floorOf(target) <= floorOf(path), `${path} imports ${target}`);
-      else if (!isType) assert.ok(floorOf(path) >= allowed[target.split(/[/:]/)[0]], `${path} imports ${target}`);
+      else if (!isType) {
+        const lowest = allowed[target.split(/[/:]/)[0]];
+        assert.ok(lowest && floorOf(path) >= floorOf(`src/${lowest}`), `${path} imports ${target}`);
+      }
     }
   }
 });
 
-test("no modules import each other at run time, nor do two folders at all", () => {
+test("a forwarding file has nothing of its own, and nothing in the house imports it", () => {
+  for (const path of FORWARDING) assert.match(withoutComments(path).trim(), /^export \{[^}]*} from "[^"]+";$/);
+  assert.deepEqual(files.filter((path) => importsOf(path).some(({ target }) => FORWARDING.includes(target))), []);
+});
+
+test("the context has no word for the web", () => {
+  assert.deepEqual(
+    files.filter((path) => path.startsWith("src/context/") && /\bweb|hono/i.test(withoutComments(path))),
+    [],
+  );
+});
+
+test("there is no cycle among files or among folders, type imports included", () => {
   const assertAcyclic = (edges) => {
     const done = new Set();
     const visit = (node, trail) => {
@@ -57,13 +75,11 @@ test("no modules import each other at run time, nor do two folders at all", () =
     assert.ok(done.size > 10);
   };
   const edges = files.flatMap((path) =>
-    importsOf(path).filter(({ target }) => target.startsWith("src/")).map((
-      { target, isType },
-    ) => [path, target, isType])
+    importsOf(path).filter(({ target }) => target.startsWith("src/")).map(({ target }) => [path, target])
   );
-  assertAcyclic(edges.filter(([, , isType]) => !isType));
+  assertAcyclic(edges);
   assertAcyclic(
-    edges.map((edge) => edge.slice(0, 2).map((path) => path.split("/")[1])).filter(([from, to]) => from !== to),
+    edges.map((edge) => edge.map((path) => path.split("/")[1])).filter(([from, to]) => from !== to),
   );
 });
 

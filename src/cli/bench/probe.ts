@@ -94,17 +94,17 @@ export async function probe(
   };
   const onReady = ({ context }: { context: Context }) => {
     if (readyAt) return;
-    container = context["~container"];
+    container = context["~container"] as Container;
     readyAt = now();
     if (!handler) announce();
   };
   const announce = (answer?: ProbeReady["answer"]) => {
-    const port = container?.run.environment.get("local.server.port");
+    const port = container?.surroundings.environment.get("local.server.port");
     if (!port) setInterval(() => {}, 1000); // With no server to keep it, the process must still be there to report.
     print({ port, answer } satisfies ProbeReady);
   };
   const report = () => {
-    const { run: { timeline }, scope } = container!;
+    const { surroundings: { timeline }, scope, root } = container!;
     const indexes = new Map(timeline.steps.map((step, index) => [step, index]));
     const runAt = now() - (timeline.now() - timeline.origin);
     const memory = deno ? deno.memoryUsage().rss : node().memoryUsage().rss;
@@ -116,11 +116,12 @@ export async function probe(
       duration: duration ?? Math.max(0, readyAt - runAt - start),
       isAsync: !!tags.async,
     }));
-    const beans = [...scope.instances.values()].map(({ node: { name, edges, isListed }, hooks }) => ({
-      name,
-      needs: edges!.map(({ name }) => name),
-      isListed,
-      isUnused: untouched.has(name) && hooks.every(({ kind }) => kind !== "start" && kind !== "singletonsReady"),
+    const singletons = [...scope.open].filter(({ node }) => node.definition.scope !== "prototype");
+    const beans = singletons.map(({ node, hooks }) => ({
+      name: node.name,
+      needs: node.wiring!.prerequisites.map(({ name }) => name),
+      isListed: root.listed.has(node),
+      isUnused: untouched.has(node.name) && !hooks?.startsByItself,
     }));
     print({ probeAt, importedAt, runAt, readyAt, memory, steps, beans } satisfies Probed);
   };

@@ -1,11 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { messageOf } from "../../base/errors.ts";
+import { isExtension } from "../../base/extension.ts";
 import { flatten, isListable, type Source } from "../../base/source.ts";
-import type { Configuration } from "../../context/conditions/configuration.ts";
+import { isGroup } from "../../conditions/group.ts";
+import { configFormats } from "../../config/formats/format.ts";
+import { dotenvReaders } from "../../config/store.ts";
 import { type Definition, isDefinition } from "../../context/definition.ts";
 import { targetOf } from "../../context/needs.ts";
-import type { LazyRoutes } from "../../web/lazy-routes.ts";
 import { bundle } from "../bundler.ts";
 import { CommandError } from "../command.ts";
 import type { Project } from "../project.ts";
@@ -62,7 +64,8 @@ export async function scan(project: Project, options: ScanOptions): Promise<Foun
 /** Only the sources that decide how config files are read. */
 export async function scanForFormats(project: Project): Promise<Source[]> {
   const { listed } = await scan(project, { out: join(project.root, "vernal.manifest.ts") });
-  return listed.flatMap(({ sources }) => sources).filter((source) => /^(configFormat|dotenv)$/.test(source["~kind"]));
+  const isFormat = (source: Source) => isExtension(configFormats, source) || isExtension(dotenvReaders, source);
+  return listed.flatMap(({ sources }) => sources).filter(isFormat);
 }
 
 async function scanWith(
@@ -118,8 +121,8 @@ async function scanWith(
     entries.add(module);
     notes.push(`Not listed: ${module} starts an application when it is imported`);
   }
-  const listed = eager.flatMap((module) => listedIn(join(root, module), exported.get(module)));
-  for (const module of declared) listed.push(...listedIn(module, await evaluate(module)));
+  const listed = eager.flatMap((module) => sourceExportsOf(join(root, module), exported.get(module)));
+  for (const module of declared) listed.push(...sourceExportsOf(module, await evaluate(module)));
   return { listed: topLevel(listed), notes, packages: packagesAskedAbout(graph.files.map((file) => join(root, file))) };
 }
 
@@ -142,7 +145,7 @@ async function specifierOf(
   );
 }
 
-function listedIn(module: string, exports: Record<string, unknown> = {}): Listed[] {
+function sourceExportsOf(module: string, exports: Record<string, unknown> = {}): Listed[] {
   return Object.keys(exports).sort().flatMap((name) => {
     const values = [exports[name]].flat(20);
     return values.length && values.every(isListable) ? [{ module, name, sources: values }] : [];
@@ -158,11 +161,12 @@ function topLevel(listed: Listed[]): Listed[] {
   const inner = new Set<Source>();
   const behindRoutes = new Set<Definition>();
   for (const source of all) {
-    const content = (source as LazyRoutes)["~lazy"];
-    if (typeof content === "object") behindRoutes.add(content);
-    if (source["~kind"] !== "configuration") continue;
-    const { name, sources = [] } = source as Configuration;
-    for (const member of flatten(sources, name)) all.add(member), inner.add(member);
+    if (isDefinition(source) && source["~defers"]) behindRoutes.add(source["~defers"]);
+    if (!isGroup(source)) continue;
+    for (const member of flatten(source.sources ?? [], source.name)) {
+      all.add(member);
+      inner.add(member);
+    }
   }
   for (const definition of behindRoutes) {
     inner.add(definition);

@@ -1,19 +1,21 @@
 import { isAbsolute, relative } from "node:path";
-import * as phases from "../../application/phases.ts";
-import { ownProcess } from "../../application/process.ts";
+import { bootstrapInitializers, initializers } from "../../application/callbacks.ts";
 import { isVernalError, quote } from "../../base/errors.ts";
-import { extension, type Source, sourcesOf } from "../../base/source.ts";
+import { extension, isExtension } from "../../base/extension.ts";
+import type { Source } from "../../base/source.ts";
+import { autoConfigurationFilters } from "../../conditions/group.ts";
 import { configResolver } from "../../config/config-data.ts";
-import type { Embedded } from "../../config/store.ts";
-import type { Container } from "../../context/container.ts";
-import { bean, isDefinition } from "../../context/definition.ts";
-import { targetOf, type Token } from "../../context/needs.ts";
-import { listedIn } from "../../context/registry.ts";
-import { linkGraph, settleDefinitions } from "../../context/refresh.ts";
+import { type Embedded, embeddedConfig } from "../../config/store.ts";
+import { type Container, isRegistrable } from "../../context/container.ts";
+import { given, isDefinition } from "../../context/definition.ts";
+import { missedProviders, registerModule } from "../../context/lazy-module.ts";
+import { Module } from "../../context/module.ts";
+import { targetOf } from "../../context/needs.ts";
+import { definitionProcessors } from "../../context/refresh.ts";
 import type { Runtime } from "../../host/runtime.ts";
-import type { LazyRoutes } from "../../web/lazy-routes.ts";
+import { isBinding } from "../../serverless/workers/bindings.ts";
 import { CommandError, warn } from "../command.ts";
-import { readEnvironment } from "../dry-run.ts";
+import { planGraph, readEnvironment } from "../dry-run.ts";
 import type { Listed } from "./scan.ts";
 
 export interface ValidateOptions {
@@ -27,14 +29,16 @@ export interface ValidateOptions {
 export async function validate(listed: readonly Listed[], embedded: Embedded, options: ValidateOptions): Promise<void> {
   const sources = listed.flatMap(({ sources }) => sources);
   const inert = sources.filter((source) =>
-    /^(bean|configuration|definitionProcessor|autoConfigurationFilter)$/.test(source["~kind"])
+    isRegistrable(source) || isExtension(definitionProcessors, source) || isExtension(autoConfigurationFilters, source)
   );
-  const mayAddBeans = sources.some((source) => /^(initializer|bootstrapInitializer)$/.test(source["~kind"]));
+  const mayAddBeans = sources.some((source) =>
+    isExtension(initializers, source) || isExtension(bootstrapInitializers, source)
+  );
   for (const profiles of [undefined, ...options.profiles]) {
     const label = profiles ? `profile ${profiles}` : "the default profile";
     try {
       await checkGraph(
-        [...inert, configResolver(), extension("embedded", embedded)],
+        [...inert, configResolver(), extension(embeddedConfig, embedded)],
         profiles,
         options,
       );
@@ -44,10 +48,10 @@ export async function validate(listed: readonly Listed[], embedded: Embedded, op
         warn(`The graph was not checked for ${label}, as it depends on a variable. ${error.message}`);
       } else if (error.code === "missing-bean" && mayAddBeans) {
         warn(`With ${label}, unless an initializer registers it: ${error.message}`);
-      } else {throw new CommandError(
-          `With ${label} (${error.code}): ${error.message}${exportsIn(error.message, listed)}`,
-          error.action,
-        );}
+      } else {
+        const places = exportsIn(error.message, listed);
+        throw new CommandError(`With ${label} (${error.code}): ${error.message}${places}`, error.action);
+      }
     }
   }
 }
@@ -70,31 +74,33 @@ async function checkGraph(
 ): Promise<void> {
   const args = ["--vernal.config.on-not-found=ignore", `--vernal.config.name=${names}`];
   if (profiles) args.push(`--vernal.profiles.active=${profiles}`);
-  const run = await readEnvironment({
-    sources: [sources, extension("definitionProcessor", completeGraph), ownProcess()],
-    args,
-    env: {},
-    host: { runtime },
-  }, { quiet: true });
-  run.applySettings();
-  await run.phase("context", phases.context);
-  await run.phase("sources", phases.sources);
-  await run.phase("refresh", async ({ container }, step) => {
-    await settleDefinitions(container!, step);
-    linkGraph(container!, step);
-  });
+  const bindings = extension(definitionProcessors, { followsLazyModules: true, process: supposeBindings });
+  const options = { sources: [sources, bindings], args, env: {}, host: { runtime } };
+  await checkLazyModules(await planGraph(await readEnvironment(options, { quiet: true })));
 }
 
-/** Adds what arrives only at run time: the modules of lazy routes, and a Worker's bindings. */
-async function completeGraph(container: Container): Promise<void> {
-  const { registry } = container;
-  for (const { name, definition } of registry.nodes.values()) {
-    const registration = listedIn(`the lazy routes "${name}"`);
-    const content = (definition as LazyRoutes)["~lazy"];
-    if (typeof content === "function") container.load(sourcesOf(await content()), registration);
-    for (const target of Object.values(definition.needs ?? {}).map(targetOf)) {
-      if (!target.name.startsWith("binding(") || registry.find(target).length) continue;
-      registry.add([bean({ name: target.name, provides: target as Token, create() {} })], registration);
+/** Imports each lazy module as its first request would, and those that they have in turn. */
+async function checkLazyModules(container: Container): Promise<void> {
+  const { registry, modules, surroundings: { timeline } } = container;
+  for (;;) {
+    const known = registry.list().flatMap(({ definition }) => definition["~module"] ?? []);
+    const lazy = known.find((lazy) => !modules.has(lazy));
+    if (!lazy) return;
+    const module = new Module();
+    modules.set(lazy, module);
+    const graph = await timeline.measure(lazy.name, (step) => registerModule(container, lazy, { module, step }));
+    missedProviders(container, lazy, graph).forEach(warn);
+  }
+}
+
+/** A Worker's bindings arrive only at run time. */
+function supposeBindings({ registry }: Container, module: Module): void {
+  const targets = registry.editableIn(module).flatMap(({ definition }) =>
+    Object.values(definition.needs ?? {}).map(targetOf)
+  );
+  for (const target of targets.filter(isBinding)) {
+    if (!registry.find(target).length) {
+      registry.add([given(target.name, undefined, target)], module.listing("a binding"));
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { Awaitable } from "../../base/async.ts";
 import { isVernalError, messageOf } from "../../base/errors.ts";
-import { extension, type Source } from "../../base/source.ts";
+import { extension, type ExtensionPoint } from "../../base/extension.ts";
+import type { Source } from "../../base/source.ts";
 import { entriesOf } from "../../environment/property-source.ts";
 import type { Step } from "../../startup/timeline.ts";
 import type { ConfigDocument } from "../store.ts";
@@ -10,6 +11,8 @@ export interface Format {
   readonly extensions: readonly string[];
   read(text: string, path: string, step: Step): Awaitable<ConfigDocument[]>;
 }
+
+export const configFormats: ExtensionPoint<Format> = { kind: "configFormat" };
 
 /** A kind of config file. */
 export interface ConfigFormatOptions {
@@ -33,7 +36,7 @@ export interface ConfigFormatOptions {
  * ```
  */
 export function configFormat({ extensions, parse }: ConfigFormatOptions): Source {
-  return extension<Format>("configFormat", {
+  return extension(configFormats, {
     extensions: extensions.map((name) => name.replace(/^\./, "").toLowerCase()),
     async read(text, path) {
       try {

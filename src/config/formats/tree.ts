@@ -72,7 +72,8 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
     if (key.length > MAX_KEY_LENGTH) exceeded(placeIn(path, at), "key length", MAX_KEY_LENGTH);
     if (node === undefined) return;
     if (typeof node === "string" || (node.isList && !node.members.length)) {
-      return void entries.push([key, typeof node === "string" ? node : "", at]);
+      entries.push([key, typeof node === "string" ? node : "", at]);
+      return;
     }
     enter(node, at, () => {
       (node.isList ? node.members : membersOf(node.members)).forEach((member, index) => {

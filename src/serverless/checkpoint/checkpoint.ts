@@ -1,24 +1,24 @@
 import { logStarted } from "../../application/output.ts";
-import type { Run } from "../../application/run-state.ts";
-import { type Checkpoint, launch } from "../../application/run.ts";
-import type { Awaitable } from "../../base/async.ts";
-import { isVernalError, messageOf, quote, VernalError } from "../../base/errors.ts";
-import { extension, type Source } from "../../base/source.ts";
+import { checkpoints, launch, type Refreshed, refreshedRuns } from "../../application/run.ts";
+import { type Awaitable, deferred, ignore, within } from "../../base/async.ts";
+import { fail } from "../../base/errors.ts";
+import { extension, extensionsOf } from "../../base/extension.ts";
+import type { Source } from "../../base/source.ts";
+import { containerOf } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
-import { inCreationOrder, type Instance } from "../../context/instance.ts";
+import type { Instance } from "../../context/instance.ts";
+import { Telling } from "./hooks.ts";
+import { Recorder } from "./readings.ts";
 import { rebuild, rereadEnvironment, restartTimeline } from "./restore.ts";
-import { type Readings, recordReadings, watchForChanges } from "./staleness.ts";
+import { watchForChanges } from "./staleness.ts";
 
 /** Takes the snapshot, and returns in each restored copy: with the clock's reading at the restore, if that is not now. */
 export type Take = () => Awaitable<number | void>;
 
 /** The sources that make a run pause for a snapshot after its singletons, before its lifecycles start. */
 export function checkpointAtStart(take: Take): Source[] {
-  const readings: Readings = new Map();
-  return [
-    recordReadings(readings),
-    extension<Checkpoint>("checkpoint", (run) => checkpointAndRestore(run, take, readings)),
-  ];
+  const recorder = new Recorder();
+  return [recorder.source(), extension(checkpoints, (run) => checkpointAndRestore(run, take, recorder))];
 }
 
 /**
@@ -36,18 +36,29 @@ export function checkpointAtStart(take: Take): Source[] {
  * ```
  */
 export async function checkpoint(context: Context, take: () => unknown): Promise<Context> {
-  const container = context["~container"];
-  const run = container.run as Run;
-  const { readiness } = container.availability;
+  const container = containerOf(context);
+  const { scope, availability: { readiness } } = container;
+  const [run] = extensionsOf(refreshedRuns, container.surroundings.sources);
+  if (!run || container.closing || container.isPaused || !scope.lifecycles.isRunning) {
+    const problem = "Cannot take a checkpoint: the application is starting, closing, or in the middle of another";
+    fail("checkpoint-failed", problem, "Take it while the application is running.");
+  }
+  const { services, watchdog } = run;
   const resume = async () => {
-    await run.phase("lifecycles", (_, step) => container.lifecycles.start(step));
-    await container.emit({ type: "readiness", state: readiness });
+    if (!container.closing) await services.phase("lifecycles", (step) => scope.lifecycles.start(scope.open, step));
+    if (!container.closing) await container.emit({ type: "readiness", state: readiness });
   };
   let wasTaken = false;
-  await container.emit({ type: "readiness", state: "refusing-traffic" });
-  await container.lifecycles.stop();
+  const takeOnce = async () => {
+    await take();
+    wasTaken = true;
+  };
+  container.isPaused = true;
   try {
-    const replacement = await checkpointAndRestore(run, async () => void (await take(), wasTaken = true), new Map());
+    await container.emit({ type: "readiness", state: "refusing-traffic" });
+    await container.drain();
+    await scope.lifecycles.stop();
+    const replacement = await checkpointAndRestore(run, takeOnce);
     if (replacement) return replacement;
     await resume();
   } catch (error) {
@@ -55,93 +66,83 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
     await (wasTaken ? context.close() : resume());
     throw error;
   } finally {
-    run.watchdog.ignoreTime();
+    container.isPaused = false;
+    watchdog.ignoreTime();
   }
-  run.timeline.markStarted();
-  run.timeline.markReady();
-  logStarted(run);
+  services.timeline.markStarted();
+  services.timeline.markReady();
+  if (!container.closing) logStarted(services, context);
   return context;
 }
 
 /** CRaC's rules: hooks run in reverse before and forward after, all of them even if one throws, and a failure undoes it. */
-async function checkpointAndRestore(run: Run, take: Take, readings: Readings): Promise<Context | undefined> {
-  const container = run.container!;
-  const context = run.context!;
-  const { scope } = container;
-  const failures: Failure[] = [];
-  const attempt = (who: string) => async (call: () => unknown) => {
-    try {
-      await call();
-    } catch (error) {
-      failures.push({ who, error });
-    }
-  };
-  const tell = async (kind: "checkpoint" | "restore", instances: Iterable<Instance>) => {
-    const hooks = inCreationOrder(instances)
-      .flatMap(({ node, hooks }) =>
-        hooks.filter((hook) => hook.kind === kind).map(({ call }) => ({ name: node.name, call }))
-      );
-    for (const { name, call } of kind === "restore" ? hooks : hooks.reverse()) {
-      await attempt(`bean ${quote(name)}`)(call);
-    }
-  };
-
-  await scope.idle();
-  await run.phase("checkpoint", async () => {
-    await container.emit({ type: "checkpoint", context }, attempt("a listener"));
-    await tell("checkpoint", scope.open);
+async function checkpointAndRestore(run: Refreshed, take: Take, recorder?: Recorder): Promise<Context | undefined> {
+  const { services, watchdog, container } = run;
+  const tell = new Telling(container);
+  await settle(run);
+  await services.phase("checkpoint", async () => {
+    await tell.listeners("checkpoint");
+    await tell.beans("checkpoint");
   });
-  const findStale = watchForChanges(container, run, readings);
+  const findStale = watchForChanges(run, recorder);
   let moment: number | void = undefined;
-  run.watchdog.pause();
-  if (!failures.length) await attempt("the snapshot")(async () => moment = await take());
-  if (failures.length) {
-    run.watchdog.watch();
-    run.watchdog.ignoreTime();
-    await tell("restore", scope.open);
-    await container.emit({ type: "restore", context }, attempt("a listener"));
-    throw gathered("checkpoint", failures);
+  watchdog.pause();
+  if (!tell.hasFailed) await tell.attempt("the snapshot", async () => moment = await take());
+  if (container.closing) return undefined;
+  if (tell.hasFailed) {
+    watchdog.watch();
+    watchdog.ignoreTime();
+    await tell.beans("restore");
+    await tell.listeners("restore");
+    throw tell.error("checkpoint");
   }
 
-  restartTimeline(run, moment ?? run.timeline.now());
-  const reason = await run.phase("environment", rereadEnvironment);
+  await settle(run);
+  restartTimeline(services.timeline, moment ?? services.timeline.now());
+  const stale = await holdingBeans(run, () => sortOut(run, findStale));
+  if (container.closing && !container.successor) return undefined;
+  if (!stale) return await container.successor;
+  await services.phase("restore", async (step) => {
+    await step.measure("restore hooks", () => tell.beans("restore"));
+    if (!tell.hasFailed && !container.closing) await rebuild(run, stale, step);
+    if (!tell.hasFailed && !container.closing) await tell.listeners("restore");
+    if (tell.hasFailed) throw tell.error("restore");
+  });
+}
+
+/** Reads the configuration again and takes the stale beans out of use. If none can be kept, it begins a cold start. */
+async function sortOut(run: Refreshed, findStale: () => Set<Instance>): Promise<Set<Instance> | undefined> {
+  const { services, container } = run;
+  const reason = await services.phase("environment", (step) => rereadEnvironment(run, step));
+  if (container.closing) return undefined;
   if (reason) {
-    run.log.warn(`Starting cold, not from the snapshot: ${reason}`);
-    await context.close();
-    return await startCold(run, readings);
+    services.log.warn(`Starting cold, not from the snapshot: ${reason}`);
+    container.successor = container.context.close().then(() => startCold(run));
+    return undefined;
   }
-  await run.phase("restore", async (_, step) => {
-    const stale = findStale();
-    await step.measure(
-      "restore hooks",
-      () => tell("restore", [...scope.open].filter((instance) => !stale.has(instance))),
-    );
-    if (!failures.length) await rebuild(run, stale, step);
-    if (!failures.length) await container.emit({ type: "restore", context }, attempt("a listener"));
-    if (failures.length) throw gathered("restore", failures);
-  });
+  const stale = findStale();
+  for (const instance of stale) instance.markClosing();
+  return stale;
 }
 
-function startCold(run: Run, readings: Readings): Promise<Context> {
-  return launch({
-    ...run.options,
-    sources: [
-      run.options.sources ?? [],
-      extension<Checkpoint>("checkpoint", () => Promise.resolve(void readings.clear()), { order: 0 }),
-    ],
-  });
+/** Waits for the beans that are being made, though not for ever. */
+function settle({ container: { scope }, services: { settings } }: Refreshed): Awaitable<void> {
+  if (scope.busy.size) return within(settings.current.timeoutPerShutdownPhase, scope.idle(), ignore);
 }
 
-interface Failure {
-  readonly who: string;
-  readonly error: unknown;
+/** Keeps those who ask for a bean waiting, so that none is made from a configuration that is half read. */
+async function holdingBeans<T>({ container: { scope: { factory } } }: Refreshed, work: () => Promise<T>): Promise<T> {
+  const hold = deferred();
+  factory.hold = hold.promise;
+  try {
+    return await work();
+  } finally {
+    factory.hold = undefined;
+    hold.resolve();
+  }
 }
 
-function gathered(what: string, failures: Failure[]): VernalError {
-  const errors = failures.map(({ error }) => error);
-  const lines = failures.map(({ who, error }) => `\n  - ${who}: ${messageOf(error)}`);
-  return new VernalError("checkpoint-failed", `The ${what} failed in:${lines.join("")}`, {
-    action: errors.find(isVernalError)?.action ?? "Correct what threw.",
-    cause: new AggregateError(errors),
-  });
+function startCold({ services: { options } }: Refreshed): Promise<Context> {
+  const noCheckpoint = extension(checkpoints, () => Promise.resolve(undefined), { order: 0 });
+  return launch({ ...options, sources: [options.sources ?? [], noCheckpoint] });
 }

@@ -1,16 +1,18 @@
 import { prepareEnvironment } from "../../application/environment.ts";
 import { openLogging } from "../../application/output.ts";
-import type { Run } from "../../application/run-state.ts";
+import { guardEarly } from "../../application/phases.ts";
+import type { Refreshed } from "../../application/run.ts";
 import { quote } from "../../base/errors.ts";
-import { bindSettings } from "../../context/refresh.ts";
-import { dependentsFirst } from "../../context/close-order.ts";
-import { type Instance, settled } from "../../context/instance.ts";
+import { inCreationOrder, retire } from "../../context/close-order.ts";
+import type { Instance } from "../../context/instance.ts";
+import { isSingleton } from "../../context/node.ts";
+import { bindSettings, createAll } from "../../context/refresh.ts";
 import { acceptedProfiles } from "../../environment/environment.ts";
 import { randomHex } from "../../environment/random.ts";
-import type { Step } from "../../startup/timeline.ts";
+import type { Step, Timeline } from "../../startup/timeline.ts";
 
 /** Starts the clock again from `moment`, and sets aside the steps from before the checkpoint. */
-export function restartTimeline({ timeline }: Run, moment: number): void {
+export function restartTimeline(timeline: Timeline, moment: number): void {
   timeline.stepsBeforeCheckpoint = timeline.steps;
   timeline.steps = [];
   timeline.kind = "restored";
@@ -21,39 +23,42 @@ export function restartTimeline({ timeline }: Run, moment: number): void {
 }
 
 /** Reads the arguments, variables and files again. Returns why the beans cannot be kept, if they cannot. */
-export async function rereadEnvironment(run: Run, step: Step): Promise<string | undefined> {
-  const { environment, environment: { sources }, context, container } = run;
+export async function rereadEnvironment(run: Refreshed, step: Step): Promise<string | undefined> {
+  const { services, watchdog, container: { context, registry } } = run;
+  const { environment, logging, settings, host } = services;
   const profiles = () => acceptedProfiles(environment).join(", ");
   const before = profiles();
-  const added = [...sources.entries()].filter(([, source]) => !run.prepared.includes(source));
-  await prepareEnvironment(run, step);
-  for (const [index, source] of added) sources.splice(index, 0, source);
-  run.applySettings();
-  run.logging.thresholds.clear();
-  run.logging.thresholds.set("root", "info");
-  openLogging(run);
-  Object.assign(context!, { id: `${context!.name}-${randomHex(run.host).slice(0, 8)}` });
+  const added = [...environment.sources.entries()].filter(([, layer]) => !run.layers.includes(layer));
+  run.layers = await prepareEnvironment(services, { step, beforeCallbacks: () => guardEarly(services, watchdog) });
+  for (const [index, layer] of added) environment.sources.splice(index, 0, layer);
+  settings.reload();
+  watchdog.watch();
+  logging.thresholds.clear();
+  logging.thresholds.set("root", "info");
+  openLogging(services);
+  Object.assign(context, { id: `${context.name}-${randomHex(host).slice(0, 8)}` });
 
   if (profiles() !== before) return `the profiles were [${before}] and are now [${profiles()}]`;
-  for (const { name, matched, retest } of container!.registry.decisions?.all.values() ?? []) {
+  for (const { name, matched, retest } of registry.decisions.values()) {
     if (await retest() !== matched) {
       return `the condition of ${quote(name)} ${matched ? "no longer holds" : "now holds"}`;
     }
   }
 }
 
-/** Closes the stale beans, dependents first, and makes them again. */
-export async function rebuild({ container, log }: Run, stale: Set<Instance>, step: Step): Promise<void> {
+/** Closes the stale beans, dependents first, and makes the singletons among them again as the start made them. */
+export async function rebuild({ container, services }: Refreshed, stale: Set<Instance>, step: Step): Promise<void> {
   if (!stale.size) return;
-  const { scope } = container!;
-  const closing = dependentsFirst(stale);
-  for (const instance of closing) await scope.release(instance);
-  const nodes = closing.reverse().map(({ node }) => node).filter(({ definition }) => definition.scope !== "prototype");
-  log.info(`Rebuilding what rests on changed configuration: ${nodes.map(({ name }) => name).join(", ")}`);
-  container!.step = step;
-  await bindSettings(container!, nodes);
-  const instances = nodes.map((node) => scope.obtain(node));
-  await Promise.all(instances.map(settled));
-  container!.step = undefined;
-  for (const { hooks } of instances) for (const { kind, call } of hooks) if (kind === "singletonsReady") await call();
+  const { scope } = container;
+  const singletons = inCreationOrder(stale).filter(({ node }) => isSingleton(node));
+  const nodes = singletons.filter(({ home }) => home === scope).map(({ node }) => node);
+  await retire(stale);
+  services.log.info(`Rebuilding what rests on changed configuration: ${nodes.map(({ name }) => name).join(", ")}`);
+  await scope.factory.during(step, async () => {
+    scope.lifecycles.expectSingletons();
+    await bindSettings(container, nodes);
+    await createAll(container, nodes);
+    await scope.lifecycles.announceSingletons(scope.open, (call) => call());
+  });
+  for (const { home, node } of singletons) if (home !== scope) await home.obtain(node).whenReady(); // In child contexts.
 }

@@ -1,5 +1,7 @@
-import { bean, type CommonOptions, type Definition } from "../../context/definition.ts";
+import type { CommonOptions, Definition } from "../../context/definition.ts";
+import { eventHandler } from "../../context/event-handler.ts";
 import type { Needs, Supplied, Token } from "../../context/needs.ts";
+import type { Logger } from "../../logging/logger.ts";
 import type { LambdaContext } from "./context.ts";
 
 /** What {@linkcode lambdaFunction} takes. */
@@ -9,6 +11,14 @@ export interface LambdaFunctionOptions<N extends Needs, Event> extends CommonOpt
 }
 
 export type LambdaFunction = (event: never, context: LambdaContext) => unknown;
+
+/** Handles an invocation. Each call of `handle` is an event with a scope of its own, which the function's bean is made in. */
+export type SplitInvocation = (event: unknown, handle: (part: unknown) => Promise<unknown>, log: Logger) => unknown;
+
+export interface FunctionDefinition extends Definition {
+  /** Set where an invocation is several events, as a batch of messages is. */
+  readonly "~split"?: SplitInvocation;
+}
 
 export const FUNCTION: Token<LambdaFunction> = { "~kind": "token", name: "vernal.lambdaFunction" };
 
@@ -26,11 +36,7 @@ export const FUNCTION: Token<LambdaFunction> = { "~kind": "token", name: "vernal
  * ```
  */
 export function lambdaFunction<N extends Needs = Record<never, never>, Event = unknown>(
-  { run, ...options }: LambdaFunctionOptions<N, Event>,
+  options: LambdaFunctionOptions<N, Event>,
 ): Definition {
-  return bean({
-    ...options,
-    provides: FUNCTION,
-    create: (needs): LambdaFunction => (event, context) => run(needs, event, context),
-  });
+  return { ...eventHandler<N, Parameters<LambdaFunction>>(FUNCTION, options), "~warmsNeeds": true };
 }

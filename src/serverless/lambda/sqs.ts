@@ -1,11 +1,9 @@
 import { fail, quote } from "../../base/errors.ts";
-import { builtIns } from "../../context/built-ins.ts";
-import type { Context } from "../../context/context.ts";
 import type { CommonOptions, Definition } from "../../context/definition.ts";
 import type { Needs, Supplied } from "../../context/needs.ts";
 import type { Logger } from "../../logging/logger.ts";
 import type { LambdaContext } from "./context.ts";
-import { lambdaFunction } from "./function.ts";
+import { type FunctionDefinition, lambdaFunction } from "./function.ts";
 
 /** One message from SQS. */
 export interface SqsMessage {
@@ -27,7 +25,7 @@ export interface SqsMessage {
 
 /** What {@linkcode sqsFunction} takes. */
 export interface SqsFunctionOptions<N extends Needs> extends CommonOptions<N> {
-  /** Handles one message. If it throws, the message goes back to the queue. */
+  /** Handles one message, in a scope of its own. If it or an `onComplete` throws, the message goes back to the queue. */
   run(needs: Supplied<N>, message: SqsMessage, context: LambdaContext): unknown;
 }
 
@@ -43,16 +41,13 @@ export interface SqsFunctionOptions<N extends Needs> extends CommonOptions<N> {
  * ```
  */
 export function sqsFunction<N extends Needs = Record<never, never>>(
-  { run, needs, ...options }: SqsFunctionOptions<N>,
+  options: SqsFunctionOptions<N>,
 ): Definition {
-  return lambdaFunction<Needs>({
-    ...options,
-    needs: { ...needs, "vernal.context": builtIns.context },
-    run({ "vernal.context": context, ...supplied }, event, lambdaContext) {
-      const handle = (message: SqsMessage) => run(supplied as Supplied<N>, message, lambdaContext);
-      return handleBatch(messagesOf(event, options.name), handle, (context as Context).logger(options.name));
-    },
-  });
+  const definition: FunctionDefinition = {
+    ...lambdaFunction<N, SqsMessage>(options),
+    "~split": (event, handle, log) => handleBatch(messagesOf(event, options.name), handle, log),
+  };
+  return definition;
 }
 
 function messagesOf(event: unknown, name: string): SqsMessage[] {
@@ -65,7 +60,11 @@ function messagesOf(event: unknown, name: string): SqsMessage[] {
   );
 }
 
-async function handleBatch(messages: SqsMessage[], handle: (message: SqsMessage) => unknown, log: Logger) {
+async function handleBatch(
+  messages: SqsMessage[],
+  handle: (message: SqsMessage) => unknown,
+  log: Logger,
+): Promise<object> {
   const batchItemFailures: { itemIdentifier: string }[] = [];
   const errors: unknown[] = [];
   const stoppedGroups = new Set<string | undefined>();

@@ -3,12 +3,14 @@ import { listener } from "../../application/listeners.ts";
 import type { ApplicationOptions } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
 import { fail } from "../../base/errors.ts";
+import { containerOf } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
+import { EventScope } from "../../context/event-scope.ts";
 import type { Logger } from "../../logging/logger.ts";
-import { ROUTES } from "../../web/app.ts";
-import { startHosted } from "../../web/handler.ts";
+import { type Hosted, startHosted } from "../../web/hosted.ts";
+import { ROUTES } from "../../web/tokens.ts";
 import type { LambdaContext } from "./context.ts";
-import { FUNCTION } from "./function.ts";
+import { FUNCTION, type FunctionDefinition, type LambdaFunction } from "./function.ts";
 import { httpAdapter, warmUp } from "./http/adapter.ts";
 import { serviceOf } from "./http/event.ts";
 import { lambdaLogging } from "./logs.ts";
@@ -41,24 +43,25 @@ export async function startOnLambda(
   if (adapter && stream) {
     fail("invalid-argument", "Only the built-in adapter can stream", "Leave out either `adapter` or `stream`.");
   }
-  const noteKind = listener("contextPrepared", ({ context: { environment, "~container": { run } } }) => {
+  const noteKind = listener("contextPrepared", ({ context }) => {
+    const { environment, timeline } = containerOf(context).surroundings;
     const type = environment.get("AWS_LAMBDA_INITIALIZATION_TYPE");
-    if (type === "provisioned-concurrency" || type === "lambda-managed-instances") run.timeline.kind = "provisioned";
+    if (type === "provisioned-concurrency" || type === "lambda-managed-instances") timeline.kind = "provisioned";
   });
   const logging = lambdaLogging(!!overrides);
-  const { context, app } = await startHosted(application, {
+  const hosted = await startHosted(application, {
     // The arguments of a Lambda process are the runtime's, not the application's.
     host: { args: () => [], ...overrides?.host },
     defaults: logging.defaults,
     sources: [noteKind, logging.sources ?? [], overrides?.sources ?? []],
   });
-  const { registry } = context["~container"];
+  const { registry, context } = hosted.container;
   const hasFunction = registry.find(FUNCTION).length > 0;
   const servesHttp = !hasFunction || registry.find(ROUTES).length > 0;
 
-  const answer = adapter?.(app) ?? httpAdapter(app, stream);
+  const answer = adapter?.(hosted.asHono()) ?? httpAdapter(hosted, stream);
   if (servesHttp) {
-    app.router.match("GET", "/"); // Hono builds its router on the first match.
+    await hosted.warmUp();
     await warmUp(stream);
   }
   const handle: LambdaHandler = async (event, lambdaContext) => {
@@ -66,7 +69,18 @@ export async function startOnLambda(
     if (!hasFunction) {
       fail("missing-bean", "The event is not an HTTP request, and nothing else handles it", "Add a lambdaFunction().");
     }
-    return await (await context.resolve(FUNCTION))(event as never, lambdaContext);
+    return await callFunction(hosted, event, lambdaContext);
   };
   return { context, log: context.logger("vernal.lambda"), hasFunction, handle };
+}
+
+async function callFunction(hosted: Hosted, event: unknown, lambdaContext: LambdaContext): Promise<unknown> {
+  const container = await hosted.current();
+  const node = container.nodeOf(FUNCTION);
+  const handle = (part: unknown) => {
+    const scope = new EventScope(container, { lambdaContext });
+    return scope.run(async () => (await scope.resolve(node) as LambdaFunction)(part as never, lambdaContext));
+  };
+  const { "~split": split }: FunctionDefinition = node.definition;
+  return await (split ? split(event, handle, container.context.logger(node.name)) : handle(event));
 }

@@ -1,8 +1,8 @@
 import { sleep } from "../../base/async.ts";
 import { fail, quote } from "../../base/errors.ts";
-import { extension, type Source } from "../../base/source.ts";
-import type { ProcessDefinitions } from "../../context/refresh.ts";
-import { replaceNode } from "../../context/registry.ts";
+import { extension } from "../../base/extension.ts";
+import type { Source } from "../../base/source.ts";
+import { createInterceptors } from "../../context/factory.ts";
 import { globals } from "../../host/globals.ts";
 
 interface Handle {
@@ -32,16 +32,10 @@ export function trackHandles(): { source: Source; check(): Promise<void> } {
   const stillOpen = () => [...handles].filter(([handle]) => handle.hasRef!() && !handle._destroyed && !isStdio(handle));
 
   return {
-    source: extension<ProcessDefinitions>("definitionProcessor", ({ registry }) => {
-      for (const node of [...registry.nodes.values()]) {
-        const { definition } = node;
-        replaceNode(registry, node, {
-          ...definition,
-          create: (needs, tools) =>
-            isChecked ? definition.create(needs, tools) : owner.run(node.name, () => definition.create(needs, tools)),
-        });
-      }
-    }),
+    source: extension(
+      createInterceptors,
+      ({ name }, needs, proceed) => isChecked ? proceed(needs) : owner.run(name, proceed, needs),
+    ),
     async check() {
       // Always one wait, since a socket may be a tick away from being opened. The empty name marks the timer as ours.
       for (let waited = 0; !waited || (stillOpen().length && waited < PATIENCE); waited += 20) {

@@ -1,6 +1,7 @@
 import type { Application } from "../../application/run.ts";
-import { extension } from "../../base/source.ts";
+import { extension } from "../../base/extension.ts";
 import { detectRuntime, globals } from "../../host/globals.ts";
+import { nodeAdapters } from "../../server/node.ts";
 import { checkpointAtStart } from "../checkpoint/checkpoint.ts";
 import { guardSnapshot } from "./guard.ts";
 import { trackHandles } from "./handles.ts";
@@ -35,7 +36,7 @@ export function snapshot(application: Application): void {
       handles.source,
       checkpointAtStart(take),
       // A restored process cannot import, so the adapter has to be in the bundle. It is evaluated only on this call.
-      extension("nodeAdapter", () => import("@hono/node-server").catch(() => undefined)),
+      extension(nodeAdapters, () => import("@hono/node-server").catch(() => undefined)),
     ],
   });
 }

@@ -1,9 +1,12 @@
-import type { ApplicationOptions } from "../../application/options.ts";
-import { bean } from "../../context/definition.ts";
-import { type Token, token } from "../../context/needs.ts";
-import { entriesOf } from "../../environment/property-source.ts";
-import { variableName } from "../../environment/names.ts";
+import { postProcessors } from "../../application/callbacks.ts";
 import { initializer } from "../../application/extensions.ts";
+import type { ApplicationOptions } from "../../application/options.ts";
+import { extension } from "../../base/extension.ts";
+import { flattenTree, type TreeNode } from "../../config/formats/tree.ts";
+import { given } from "../../context/definition.ts";
+import type { Target, Token } from "../../context/needs.ts";
+import { joinKey, splitVariable } from "../../environment/names.ts";
+import { insertBelow, type PropertySource, sourceOfEntries } from "../../environment/property-source.ts";
 
 export type Bindings = Readonly<Record<string, unknown>>;
 
@@ -20,24 +23,52 @@ export type Bindings = Readonly<Record<string, unknown>>;
  * ```
  */
 export function binding<T>(name: string): Token<T> {
-  return token(`binding(${name})`);
+  const token: BindingToken<T> = { "~kind": "token", "~isBinding": true, name: `binding(${name})` };
+  return token;
 }
 
-/** Text and JSON bindings become variables, and every binding a bean. */
+interface BindingToken<T> extends Token<T> {
+  readonly "~isBinding": true;
+}
+
+export function isBinding(target: Target): target is Token {
+  return "~isBinding" in target;
+}
+
+/** Text bindings become variables, JSON ones layers of keys, and every binding a bean. */
 export function optionsFor(bindings: Bindings): ApplicationOptions {
   const entries = Object.entries(bindings);
-  const variables = entries.filter(([, value]) => isData(value)).flatMap(([name, value]) =>
-    typeof value === "string" ? [[name, value]] : [
-      [name, JSON.stringify(value)],
-      ...entriesOf({ [name]: value }, name).map((
-        [key, text],
-      ) => [key === name ? key : variableName(key.replaceAll("-", "")), text]),
-    ]
-  );
-  const beans = entries.map(([name, value]) =>
-    bean({ name: binding(name).name, provides: binding(name), create: () => value })
-  );
-  return { env: Object.fromEntries(variables), sources: initializer((context) => context.register(beans)) };
+  const data = entries.filter(([, value]) => isData(value));
+  const isTree = ([name, value]: [string, unknown]) =>
+    typeof value === "object" && !/^(VERNAL|SPRING)_APPLICATION_JSON$/i.test(name);
+  const texts = data.filter((entry) => !isTree(entry))
+    .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
+  const layers = data.filter(isTree).map(([name, value]) => layerOfJson(name, value));
+  const addLayers = extension(postProcessors, ({ sources }) => {
+    for (const layer of layers) insertBelow(sources, "variables", layer);
+  }, { order: -Infinity });
+  const beans = entries.map(([name, value]) => given(binding(name).name, value, binding(name)));
+  const addBeans = initializer((context) => context.register(beans));
+  return { env: Object.fromEntries(texts), sources: layers.length ? [addLayers, addBeans] : addBeans };
+}
+
+/** The name is read as a variable's, and what is below it as in a JSON file. Under its exact name it is also its text. */
+function layerOfJson(name: string, value: unknown): PropertySource {
+  const words = splitVariable(name);
+  const member = { key: words.reduce(joinKey), value: treeOf(value) };
+  return sourceOfEntries(`variable ${name}`, flattenTree({ isList: false, members: [member] }, `variable ${name}`), {
+    variables: true,
+    nameLength: words.length,
+    lookUp: (key) => key === name && name !== member.key ? [name, JSON.stringify(value)] : undefined,
+  });
+}
+
+function treeOf(value: unknown): TreeNode {
+  if (value === null || value === undefined) return undefined;
+  if (typeof value !== "object") return `${value}`;
+  const isList = Array.isArray(value);
+  const members = Object.entries(value).map(([key, item]) => ({ key: isList ? undefined : key, value: treeOf(item) }));
+  return { isList, members };
 }
 
 /** A deploy that changes only bindings can keep the isolate, and with it beans made from the old ones. */

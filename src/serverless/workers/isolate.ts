@@ -1,13 +1,16 @@
 import { initializer } from "../../application/extensions.ts";
 import type { Application } from "../../application/run.ts";
-import { sleep } from "../../base/async.ts";
-import type { Container } from "../../context/container.ts";
-import { type Hosted, startHosted } from "../../web/handler.ts";
+import { type Awaitable, ignore, sleep } from "../../base/async.ts";
+import { extension } from "../../base/extension.ts";
+import { type ExecutionContext, keepAlive, observeWaitUntil } from "../../base/wait-until.ts";
+import { type Container, containerOf } from "../../context/container.ts";
+import { socketWatchers } from "../../server/listener.ts";
+import { type Hosted, startHosted } from "../../web/hosted.ts";
 import { areSame, type Bindings, optionsFor } from "./bindings.ts";
-import type { ExecutionContext } from "./triggers.ts";
+import { notePairs, socketClosing } from "./sockets.ts";
 
 /** One start of the application, for one set of bindings. */
-export interface Generation {
+interface Generation {
   readonly bindings: Bindings;
   readonly abort: AbortController;
   /** Known from the moment that there is one, so that a dead start can be rolled back. */
@@ -16,13 +19,21 @@ export interface Generation {
   failure?: { error: unknown };
   /** Rises for as long as the request that owns the start is alive. */
   heartbeat: number;
-  /** How many invocations are using it. */
+  /** How many handlers, and pieces of work that they passed to `waitUntil`, are using it. */
   users: number;
 }
 
 const BEAT = 10;
 /** A start is taken for dead when a waiter has looked this often, in a row, and found no new heartbeat. */
 const MISSED_BEATS = 100;
+
+const isolates = new WeakMap<Application, Isolate>();
+
+/** Every entry point that is given one application shares one context. */
+export function isolateOf(application: Application): Isolate {
+  if (!isolates.has(application)) isolates.set(application, new Isolate(application));
+  return isolates.get(application)!;
+}
 
 /**
  * Starts the application once for an isolate. On Workers a promise dies with the request that made it, and takes along
@@ -32,56 +43,72 @@ const MISSED_BEATS = 100;
 export class Isolate {
   readonly #application: Application;
   #current: Generation | undefined;
+  /** Those made from earlier bindings that something is still using. */
+  readonly #outdated = new Set<Generation>();
 
   constructor(application: Application) {
     this.#application = application;
   }
 
-  /** Runs `work` with the application, which stays open until that is done. */
-  async use<T>(
-    bindings: Bindings,
-    executionContext: ExecutionContext,
-    work: (hosted: Hosted) => T,
-  ): Promise<Awaited<T>> {
-    const generation = await this.#started(bindings, executionContext);
+  /** Runs `work` with the application, which stays open until that and its `waitUntil` work are done. */
+  async use<T>(bindings: Bindings, host: ExecutionContext, work: (hosted: Hosted) => Awaitable<T>): Promise<T> {
+    const generation = await this.#started(bindings, host);
     const hosted = generation.hosted!;
-    const { busy } = hosted.context["~container"].scope;
+    const { busy } = hosted.container.scope;
     const earlier = new Set(busy);
-    generation.users++;
+    let ownUses = 0;
+    const useUntil = async (end: Promise<unknown>) => {
+      generation.users++;
+      ownUses++;
+      await end.catch(ignore);
+      // Other requests may come to wait for a lazy bean that this one has begun, so it must outlive its client.
+      for (const begun of [...busy]) while (busy.has(begun) && !earlier.has(begun)) await sleep(BEAT);
+      generation.users--;
+      if (!--ownUses) stopObserving();
+      await this.#closeUnused();
+    };
+    const stopObserving = observeWaitUntil(host, useUntil);
     const result = Promise.resolve(hosted).then(work);
-    // Other requests may come to wait for a lazy bean that this one has begun, so it must outlive its client.
-    executionContext.waitUntil(
-      result.catch(() => {}).then(async () => {
-        for (const work of [...busy]) while (busy.has(work) && !earlier.has(work)) await sleep(BEAT);
-        if (!--generation.users && generation !== this.#current) await hosted.context.close();
-      }),
-    );
+    keepAlive(host, useUntil(result));
     return await result;
   }
 
-  async #started(bindings: Bindings, executionContext: ExecutionContext): Promise<Generation> {
+  async #started(bindings: Bindings, host: ExecutionContext): Promise<Generation> {
     for (;;) {
       const generation = this.#current;
-      if (!generation) return await this.#start(bindings, executionContext);
-      if (!generation.hosted) await this.#watch(generation, executionContext);
-      else if (areSame(generation.bindings, bindings)) return generation;
+      if (!generation) return await this.#start(bindings, host);
+      if (!generation.hosted) await this.#watch(generation, host);
+      else if (areSame(generation.bindings, bindings) && !generation.hosted.isClosed) return generation;
       else {
         this.#current = undefined;
-        if (!generation.users) executionContext.waitUntil(generation.hosted.context.close());
+        this.#outdated.add(generation);
+        keepAlive(host, this.#closeUnused());
       }
     }
   }
 
-  #start(bindings: Bindings, executionContext: ExecutionContext): Promise<Generation> {
-    const generation: Generation = this.#current = { bindings, abort: new AbortController(), heartbeat: 0, users: 0 };
+  /** One that only a long body or a socket is keeping open is closed by the first event after that ends. */
+  async #closeUnused(): Promise<void> {
+    for (const generation of this.#outdated) {
+      const { container } = generation.hosted!;
+      if (generation.users || container.openEvents.size) continue;
+      this.#outdated.delete(generation);
+      await container.context.close();
+    }
+  }
+
+  #start(bindings: Bindings, host: ExecutionContext): Promise<Generation> {
+    const generation: Generation = { bindings, abort: new AbortController(), heartbeat: 0, users: 0 };
+    this.#current = generation;
+    notePairs();
     const pulse = setInterval(() => generation.heartbeat++, BEAT);
-    const remember = initializer((context) => generation.container = context["~container"]);
+    const remember = initializer((context) => generation.container = containerOf(context));
     const start = async () => {
       try {
         const { env, sources = [] } = optionsFor(bindings);
         generation.hosted = await startHosted(this.#application, {
           env,
-          sources: [sources, remember],
+          sources: [sources, remember, extension(socketWatchers, socketClosing)],
           signal: generation.abort.signal,
         });
         return generation;
@@ -95,12 +122,12 @@ export class Isolate {
     };
     const started = start();
     // Background beans are part of the start, though nobody waits for them.
-    executionContext.waitUntil(started.then(() => generation.container!.scope.idle(), () => {}));
+    keepAlive(host, started.then(({ hosted }) => hosted!.container.scope.idle(), ignore));
     return started;
   }
 
   /** Returns when a start has finished or died. If it failed, so do those who waited: the next request tries again. */
-  async #watch(generation: Generation, executionContext: ExecutionContext): Promise<void> {
+  async #watch(generation: Generation, host: ExecutionContext): Promise<void> {
     for (let missed = 0; !generation.hosted && this.#current === generation;) {
       const { heartbeat } = generation;
       await sleep(BEAT);
@@ -110,7 +137,7 @@ export class Isolate {
       generation.abort.abort();
       // The dead start's own failure handling waits on its promises, and so may never run.
       const { container } = generation;
-      if (container) executionContext.waitUntil(container.rollBack(0).then(() => container.run.release()));
+      if (container) keepAlive(host, container.scope.close(0).then(() => container.surroundings.release()));
     }
     if (generation.failure && !generation.abort.signal.aborted) {
       throw new StartFailed("The application could not start", { cause: generation.failure.error });

@@ -4,5 +4,7 @@
  * @module
  */
 export { binding } from "./bindings.ts";
-export { queue, type QueueBatch, scheduled, type ScheduledEvent } from "./triggers.ts";
+export type { EmailMessage, QueueBatch, ScheduledEvent } from "./events.ts";
+export { invoke } from "./invoke.ts";
+export { email, queue, scheduled } from "./triggers.ts";
 export { type Worker, worker } from "./worker.ts";

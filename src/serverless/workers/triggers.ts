@@ -1,46 +1,35 @@
-import { bean, type CommonOptions, type Definition } from "../../context/definition.ts";
+import type { ExecutionContext } from "../../base/wait-until.ts";
+import type { CommonOptions, Definition } from "../../context/definition.ts";
+import { type EventHandler, eventHandler } from "../../context/event-handler.ts";
 import type { Needs, Supplied, Token } from "../../context/needs.ts";
-
-/** The part of a Worker's execution context that Vernal uses. */
-export interface ExecutionContext {
-  /** Keeps the invocation alive until the promise settles. */
-  waitUntil(promise: Promise<unknown>): void;
-}
-
-/** A cron trigger that has fired. */
-export interface ScheduledEvent {
-  /** Its expression. */
-  readonly cron: string;
-  /** When it was due, in milliseconds since 1970. */
-  readonly scheduledTime: number | Date;
-}
-
-/** Messages from a queue. */
-export interface QueueBatch<Body = unknown> {
-  /** The queue's name. */
-  readonly queue: string;
-  /** The messages. */
-  readonly messages: readonly { id: string; body: Body; attempts: number; ack(): void; retry(): void }[];
-  /** Marks all of them as delivered. */
-  ackAll(): void;
-  /** Asks for all of them again. */
-  retryAll(): void;
-}
+import type { EmailMessage, QueueBatch, ScheduledEvent } from "./events.ts";
 
 /** A bean that a Worker's event runs. */
 export interface TriggerOptions<N extends Needs, Event> extends CommonOptions<N> {
-  /** Handles the event. */
-  run(needs: Supplied<N>, event: Event, executionContext: ExecutionContext): unknown;
+  /** Handles the event. Its needs may be request-scoped: those are the event's own. */
+  run(needs: Supplied<N>, event: Event, executionContext: WorkerContext): unknown;
 }
 
-export interface Trigger {
-  /** The cron expression, or the queue, that it is for; `undefined` for any. */
-  readonly only: string | undefined;
-  run(event: never, executionContext: ExecutionContext): unknown;
+/** The execution context of a Worker's event. */
+export interface WorkerContext extends ExecutionContext {
+  /** Lets the origin answer a request if the Worker throws. */
+  passThroughOnException?(): void;
+  /** What the caller or the configuration has set for this Worker. */
+  readonly props?: unknown;
+  /** A binding for each of the Worker's own exports. */
+  readonly exports?: unknown;
+}
+
+export type Trigger = EventHandler<[event: never, executionContext: WorkerContext]>;
+
+export interface TriggerDefinition extends Definition {
+  /** The cron expression, or the queue, that it is for. It is here so that finding an event's triggers makes no bean. */
+  readonly "~only"?: string;
 }
 
 export const SCHEDULED: Token<Trigger> = { "~kind": "token", name: "vernal.scheduled" };
 export const QUEUE: Token<Trigger> = { "~kind": "token", name: "vernal.queue" };
+export const EMAIL: Token<Trigger> = { "~kind": "token", name: "vernal.email" };
 
 /**
  * Runs on a Worker's cron triggers: on all of them, or on the one that `cron` names. Its beans are made on first use.
@@ -78,15 +67,24 @@ export function queue<N extends Needs = Record<never, never>, Body = unknown>(
   return trigger(QUEUE, queue, options);
 }
 
+/**
+ * Handles the mail that Email Routing sends to a Worker. Its beans are made on first use.
+ *
+ * @example
+ * ```ts
+ * import { email } from "vernal/workers";
+ *
+ * export const inbox = email({ name: "inbox", run: (_, message) => message.forward("team@example.com") });
+ * ```
+ */
+export function email<N extends Needs = Record<never, never>>(options: TriggerOptions<N, EmailMessage>): Definition {
+  return trigger(EMAIL, undefined, options);
+}
+
 function trigger<N extends Needs>(
-  provides: Token<Trigger>,
+  token: Token<Trigger>,
   only: string | undefined,
-  { run, ...options }: TriggerOptions<N, never>,
-): Definition {
-  return bean({
-    ...options,
-    provides,
-    lazy: true,
-    create: (needs): Trigger => ({ only, run: (event, executionContext) => run(needs, event, executionContext) }),
-  });
+  options: TriggerOptions<N, never>,
+): TriggerDefinition {
+  return { ...eventHandler(token, options), "~only": only };
 }

@@ -1,26 +1,27 @@
 import type { Application } from "../../application/run.ts";
 import { fail, quote } from "../../base/errors.ts";
+import type { ExecutionContext } from "../../base/wait-until.ts";
+import type { Container } from "../../context/container.ts";
+import { EventScope } from "../../context/event-scope.ts";
 import type { Token } from "../../context/needs.ts";
-import { unavailable } from "../../web/handler.ts";
+import type { BeanNode } from "../../context/node.ts";
+import { unavailable } from "../../web/hosted.ts";
+import { deferVerdicts } from "./batch.ts";
 import type { Bindings } from "./bindings.ts";
-import { Isolate, StartFailed } from "./isolate.ts";
-import {
-  type ExecutionContext,
-  QUEUE,
-  type QueueBatch,
-  SCHEDULED,
-  type ScheduledEvent,
-  type Trigger,
-} from "./triggers.ts";
+import type { EmailMessage, Given, QueueBatch, ScheduledEvent } from "./events.ts";
+import { isolateOf, StartFailed } from "./isolate.ts";
+import { EMAIL, QUEUE, SCHEDULED, type Trigger, type TriggerDefinition } from "./triggers.ts";
 
 /** The default export of a Worker. */
 export interface Worker {
   /** Answers a request through the application's routes. */
   fetch(request: Request, env: object, executionContext: ExecutionContext): Promise<Response>;
   /** Runs the application's `scheduled` beans. */
-  scheduled(event: ScheduledEvent, env: object, executionContext: ExecutionContext): Promise<void>;
+  scheduled(event: Given<ScheduledEvent, "cron">, env: object, executionContext: ExecutionContext): Promise<void>;
   /** Runs the application's `queue` beans. */
-  queue(batch: QueueBatch, env: object, executionContext: ExecutionContext): Promise<void>;
+  queue(batch: Given<QueueBatch, "queue">, env: object, executionContext: ExecutionContext): Promise<void>;
+  /** Runs the application's `email` beans. */
+  email(message: Given<EmailMessage, "to">, env: object, executionContext: ExecutionContext): Promise<void>;
 }
 
 /**
@@ -35,28 +36,49 @@ export interface Worker {
  * ```
  */
 export function worker(application: Application): Worker {
-  const isolate = new Isolate(application);
-  const fire =
-    <Event>(token: Token<Trigger>, subjectOf: (event: Event) => string) =>
-    (event: Event, env: object, executionContext: ExecutionContext) =>
-      isolate.use(env as Bindings, executionContext, async ({ context }) => {
-        let handled = false;
-        for (const { definition } of context["~container"].registry.find(token)) {
-          const { only = subjectOf(event), run } = await context.resolve(definition) as Trigger;
-          if (only !== subjectOf(event)) continue;
-          handled = true;
-          await run(event as never, executionContext);
-        }
-        // Returning quietly would acknowledge a queue's messages, and lose them.
-        if (!handled) {
-          fail("missing-bean", `Nothing handles ${quote(subjectOf(event))}`, "Add a scheduled() or a queue() for it.");
-        }
-      });
+  const isolate = isolateOf(application);
+  const fire = (token: Token<Trigger>, subject: string, event: object, env: object, host: ExecutionContext) =>
+    isolate.use(env as Bindings, host, ({ container }) => {
+      const nodes = triggersFor(container, token, subject);
+      return runTriggers(new EventScope(container, { event }, host), nodes, { event, host, isBatch: token === QUEUE });
+    });
   return {
-    fetch: (request, env, executionContext) =>
-      isolate.use(env as Bindings, executionContext, ({ app }) => app.fetch(request, env, executionContext as never))
+    fetch: (request, env, host) =>
+      isolate.use(env as Bindings, host, (hosted) => hosted.fetch(request, env, host as never))
         .catch((error) => error instanceof StartFailed ? unavailable() : Promise.reject(error)),
-    scheduled: fire<ScheduledEvent>(SCHEDULED, ({ cron }) => cron),
-    queue: fire<QueueBatch>(QUEUE, ({ queue }) => queue),
+    scheduled: (event, env, host) => fire(SCHEDULED, event.cron, event, env, host),
+    queue: (batch, env, host) => fire(QUEUE, batch.queue, batch, env, host),
+    email: (message, env, host) => fire(EMAIL, "email", message, env, host),
   };
+}
+
+function triggersFor({ registry }: Container, token: Token<Trigger>, subject: string): BeanNode[] {
+  const isFor = ({ "~only": only = subject }: TriggerDefinition) => only === subject;
+  const nodes = registry.find(token).filter(({ definition, wiring }) => wiring && isFor(definition));
+  // Returning quietly would acknowledge a queue's messages, and lose them.
+  if (!nodes.length) {
+    fail("missing-bean", `Nothing handles ${quote(subject)}`, "Add a scheduled(), a queue() or an email() for it.");
+  }
+  return nodes;
+}
+
+/** All the triggers of one event share its scope, and run one after another. */
+async function runTriggers(
+  scope: EventScope,
+  nodes: BeanNode[],
+  { event, host, isBatch }: { event: object; host: ExecutionContext; isBatch: boolean },
+): Promise<void> {
+  const verdicts = isBatch ? deferVerdicts(event as QueueBatch, () => scope.awaitsCompletion) : undefined;
+  try {
+    await scope.run(async () => {
+      for (const node of nodes) {
+        const trigger = await scope.resolve(node) as Trigger;
+        await trigger((verdicts?.batch ?? event) as never, host);
+      }
+    });
+    verdicts?.pass(true);
+  } catch (error) {
+    verdicts?.pass(false);
+    throw error;
+  }
 }

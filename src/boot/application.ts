@@ -1,8 +1,9 @@
+import { type ApplicationOptions, withOverrides } from "../application/options.ts";
+import { ownProcess } from "../application/process.ts";
+import { type Application, createApplication } from "../application/run.ts";
 import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
-import { type ApplicationOptions, withOverrides } from "./options.ts";
-import { ownProcess } from "./process.ts";
-import { type Application, createApplication } from "./run.ts";
+import { server } from "../server/server.ts";
 
 /**
  * Makes an application that reads its config files at start. Nothing happens until it is run.
@@ -16,7 +17,7 @@ import { type Application, createApplication } from "./run.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  return createApplication(withOverrides(options, { sources: [externalConfig(), ownProcess()] }));
+  return createApplication(withOverrides(options, { sources: [externalConfig(), ownProcess(), server()] }));
 }
 
 /**

@@ -1,12 +1,16 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
-import { globals } from "../globals.ts";
-import { type Address, atDeadline, type Fetch, type Server } from "./server.ts";
+import type { ExtensionPoint } from "../base/extension.ts";
+import { globals } from "../host/globals.ts";
+import { type Address, atDeadline, type Fetch, type Listener } from "./listener.ts";
 
 /** As much of `@hono/node-server` as is used. */
 export interface NodeAdapter {
   getRequestListener(fetch: never): RequestListener;
 }
+
+/** For a build that has the adapter in its bundle, and so imports it by its literal name. */
+export const nodeAdapters: ExtensionPoint<() => Promise<NodeAdapter | undefined>> = { kind: "nodeAdapter" };
 
 /**
  * The name is an argument so that bundlers do not follow it: the package imports `node:http`, which would break a
@@ -16,7 +20,7 @@ export function importNodeAdapter(name = "@hono/node-server"): Promise<NodeAdapt
   return import(name).catch(() => undefined);
 }
 
-export async function serveOnNode(fetch: Fetch, { port, hostname }: Address, adapter?: NodeAdapter): Promise<Server> {
+export async function serveOnNode(fetch: Fetch, { port, hostname }: Address, adapter?: NodeAdapter): Promise<Listener> {
   const { process } = globals;
   const listener = adapter?.getRequestListener(fetch as never) ??
     ((incoming, outgoing) => bridge(fetch, incoming, outgoing));

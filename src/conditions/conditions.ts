@@ -1,14 +1,14 @@
-import type { Awaitable } from "../../base/async.ts";
-import { quote } from "../../base/errors.ts";
-import type { CloudPlatform } from "../../environment/cloud-platform.ts";
-import { toBoolean } from "../../environment/conversion.ts";
-import { acceptedProfiles } from "../../environment/environment.ts";
-import { matchesProfiles } from "../../environment/profiles.ts";
-import type { Runtime } from "../../host/runtime.ts";
-import type { WebType } from "../container.ts";
-import type { Target } from "../needs.ts";
-import type { Condition, ConditionContext, Outcome } from "./condition.ts";
-import { decide } from "./decide.ts";
+import type { Awaitable } from "../base/async.ts";
+import { quote } from "../base/errors.ts";
+import type { Condition, ConditionContext, Outcome } from "../context/condition.ts";
+import type { Target } from "../context/needs.ts";
+import type { CloudPlatform } from "../environment/cloud-platform.ts";
+import { toBoolean } from "../environment/conversion.ts";
+import type { WebType } from "../environment/deployment.ts";
+import { acceptedProfiles } from "../environment/environment.ts";
+import { matchesProfiles } from "../environment/profiles.ts";
+import type { Runtime } from "../host/runtime.ts";
+import { decider } from "./decide.ts";
 
 /**
  * Makes a condition of your own.
@@ -23,7 +23,7 @@ import { decide } from "./decide.ts";
 export function condition(name: string, test: (context: ConditionContext) => Awaitable<boolean | Outcome>): Condition {
   return {
     name,
-    "~decide": decide,
+    "~decider": decider(),
     async test(context) {
       const answer = await test(context);
       return typeof answer === "object" ? answer : { matched: !!answer, message: `it is ${!!answer}` };
@@ -71,14 +71,19 @@ export function onProperty(key: string, { value, matchIfMissing = false }: OnPro
   return condition(`onProperty(${key}${value === undefined ? "" : `=${value}`})`, ({ environment }) => {
     const text = environment.get(key)?.trim().toLowerCase();
     if (text === undefined) return { matched: matchIfMissing, message: `${quote(key)} is not set` };
-    const matched = value === undefined || typeof value === "boolean"
-      ? (toBoolean(text) ?? (value === undefined || !text || undefined)) === (value ?? true)
-      : text === `${value}`.toLowerCase();
+    const matched = hasValue(text, value);
     return {
       matched,
       message: `${quote(key)} ${matched ? "is set" : "has another value"} (${environment.origin(key)})`,
     };
   });
+}
+
+/** A key that is set to nothing, as by `--debug`, counts as true. */
+function hasValue(text: string, wanted: OnPropertyOptions["value"]): boolean {
+  if (wanted === undefined) return toBoolean(text) !== false;
+  if (typeof wanted === "boolean") return (text === "" || toBoolean(text)) === wanted;
+  return text === `${wanted}`.toLowerCase();
 }
 
 /**

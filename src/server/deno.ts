@@ -1,12 +1,12 @@
-import { sleep } from "../../base/async.ts";
-import { globals } from "../globals.ts";
-import { type Address, atDeadline, type Fetch, type Server } from "./server.ts";
+import { sleep } from "../base/async.ts";
+import { globals } from "../host/globals.ts";
+import { type Address, atDeadline, type Fetch, type Listener } from "./listener.ts";
 
 /**
  * Deno's `shutdown()` breaks request bodies that are still arriving, cannot be forced once it has begun, and is the only
  * way to stop listening. So the requests in flight are counted down first, while newcomers are still served.
  */
-export function serveOnDeno(fetch: Fetch, address: Address): Server {
+export function serveOnDeno(fetch: Fetch, address: Address): Listener {
   const force = new AbortController();
   let isDraining = false;
   let awaited = 0;

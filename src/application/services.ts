@@ -1,0 +1,74 @@
+import { Cancellation, within } from "../base/async.ts";
+import { extension, type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
+import type { ConfigInput } from "../config/store.ts";
+import type { Container } from "../context/container.ts";
+import type { Surroundings } from "../context/surroundings.ts";
+import type { Arguments } from "../environment/arguments.ts";
+import { createEnvironment, type Environment } from "../environment/environment.ts";
+import { Dispatcher } from "../events/dispatcher.ts";
+import { currentHost, type Host } from "../host/host.ts";
+import { type Logger, Logging } from "../logging/logger.ts";
+import { type Step, Timeline } from "../startup/timeline.ts";
+import { BootstrapContext } from "./bootstrap.ts";
+import { Settings } from "./main-settings.ts";
+import type { ApplicationOptions } from "./options.ts";
+
+const runServices: ExtensionPoint<Services> = { kind: "services" };
+
+/** What a run has from its first moment to its last. Nothing is shared with another run. */
+export class Services implements Surroundings, ConfigInput {
+  readonly options: ApplicationOptions;
+  readonly host: Host;
+  readonly timeline: Timeline;
+  readonly logging: Logging = new Logging();
+  readonly log: Logger = this.logging.logger("vernal");
+  readonly events: Dispatcher = new Dispatcher();
+  readonly cancellation: Cancellation = new Cancellation();
+  readonly environment: Environment = createEnvironment([]);
+  readonly args: Arguments = { options: {}, nonOptions: [], raw: [] };
+  readonly sources: Source[] = [extension(runServices, this)];
+  readonly settings: Settings = new Settings(this.environment, this.sources);
+  readonly bootstrapContext: BootstrapContext = new BootstrapContext((cleanup) => this.onRelease(cleanup));
+  readonly #cleanups: (() => unknown)[] = [];
+
+  constructor(options: ApplicationOptions) {
+    this.options = options;
+    this.host = { ...currentHost(), ...options.host };
+    this.timeline = new Timeline(this.host.now, this.host.runtime === "workerd");
+  }
+
+  /** Times one phase of the run, unless the start has been called off. */
+  phase<T>(name: string, work: (step: Step) => T): T {
+    this.cancellation.check();
+    return this.timeline.measure(name, work, { kind: "phase" });
+  }
+
+  async attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void> {
+    const limit = this.settings.current.timeoutPerShutdownPhase;
+    try {
+      await within(limit, call(), () => {
+        this.log.warn(`${what} did not finish in ${limit} ms (vernal.lifecycle.timeout-per-shutdown-phase)`);
+        deadline?.cancel();
+      });
+    } catch (error) {
+      this.log.error(`${what} failed`, { error });
+    }
+  }
+
+  /** Registers a cleanup that runs after all beans are closed. The last registered runs first. */
+  onRelease(cleanup: () => unknown): void {
+    this.#cleanups.push(cleanup);
+  }
+
+  async release(): Promise<void> {
+    for (const cleanup of this.#cleanups.splice(0).reverse()) {
+      await this.attempt("Closing the bootstrap context", cleanup);
+    }
+  }
+}
+
+/** The services of the run that made a container. */
+export function servicesOf({ surroundings }: Container): Services {
+  return extensionsOf(runServices, surroundings.sources)[0];
+}

@@ -1,0 +1,44 @@
+import type { Hono, MiddlewareHandler } from "hono";
+import type { RequestScopes } from "./tokens.ts";
+
+export type Route = Hono["routes"][number];
+
+/** What a lazy group turns out to hold. */
+export interface GroupContent {
+  /** Its middleware, then its routes, with paths that are relative to the group's. */
+  readonly parts: readonly Hono[];
+  /** Set if some route now needs requests to have a scope. */
+  readonly scopes?: RequestScopes;
+}
+
+/** A lazy group in a running application. Until it has loaded, its `placeholder` keeps its place among the routes. */
+export class Group {
+  readonly name: string;
+  content: GroupContent | undefined;
+  /** A request reaches this only if the group could not be loaded for it, and goes no further. */
+  readonly placeholder: MiddlewareHandler;
+  readonly #make: () => Promise<GroupContent>;
+  #failure: unknown;
+
+  constructor(name: string, make: () => Promise<GroupContent>) {
+    this.name = name;
+    this.#make = make;
+    const refuse = () => Promise.reject(this.#failure ?? new Error(`The lazy routes "${name}" have not been loaded`));
+    this.placeholder = Object.assign(refuse, { "~group": this });
+  }
+
+  /** The group that a route is the placeholder of, if it is one. */
+  static of({ handler }: Route): Group | undefined {
+    return (handler as { "~group"?: Group })["~group"];
+  }
+
+  /** The content is a bean, so it is made once however many ask together, and tried again after a failure. */
+  async load(): Promise<void> {
+    try {
+      this.content = await this.#make();
+    } catch (error) {
+      this.#failure = error;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import { Hono } from "hono";
+import { forcedWebTypes } from "../application/main-settings.ts";
+import type { ApplicationOptions } from "../application/options.ts";
+import type { Application } from "../application/run.ts";
+import { extension } from "../base/extension.ts";
+import { type Container, containerOf } from "../context/container.ts";
+import type { Context } from "../context/context.ts";
+import type { Instance } from "../context/instance.ts";
+import { webApp } from "./app.ts";
+import type { Dispatch } from "./tokens.ts";
+
+/** An application that is handed its requests. It follows a restore to the new beans, or to the new context. */
+export class Hosted {
+  #container: Container;
+  /** The application's Hono, for as long as that is ready. */
+  #web: Instance | undefined;
+
+  constructor(context: Context) {
+    this.#container = containerOf(context);
+  }
+
+  get container(): Container {
+    return this.#container;
+  }
+
+  /** Whether it has closed for good, with nothing to take its place. */
+  get isClosed(): boolean {
+    return this.#container.scope.isClosed && !this.#container.successor;
+  }
+
+  readonly fetch: Dispatch = (request, env, host) => {
+    if (this.#web?.state === "ready") return (this.#web.value as Hono).fetch(request, env, host);
+    return this.#findApp().then((app) => app.fetch(request, env, host));
+  };
+
+  /** The container that is running now. A restore that starts the application anew is waited for. */
+  async current(): Promise<Container> {
+    while (this.#container.successor) {
+      const next = await this.#container.successor;
+      this.#container = containerOf(next);
+    }
+    return this.#container;
+  }
+
+  /** For code that wants a Hono and only calls its `fetch` or `request`. */
+  asHono(): Hono {
+    return Object.assign(new Hono(), { fetch: this.fetch });
+  }
+
+  /** Does now what the first request would otherwise wait for. */
+  async warmUp(): Promise<void> {
+    const app = await this.#findApp();
+    app.router.match("GET", "/"); // Hono builds its router on the first match.
+  }
+
+  async #findApp(): Promise<Hono> {
+    const container = await this.current();
+    const definition = webApp();
+    const app = await container.resolve(definition);
+    this.#web = container.scope.find(container.nodeOf(definition));
+    return app;
+  }
+}
+
+/** Starts an application for a host that hands it requests, whatever web type its configuration asks for. */
+export async function startHosted(application: Application, overrides?: ApplicationOptions): Promise<Hosted> {
+  const sources = [extension(forcedWebTypes, "handler"), webApp(), overrides?.sources ?? []];
+  return new Hosted(await application.run({ ...overrides, sources }));
+}
+
+/** The answer while the application cannot start. The reason is in the log, and is no business of the client's. */
+export function unavailable(): Response {
+  return Response.json({ status: 503, error: "Service Unavailable" }, { status: 503 });
+}
