@@ -7,7 +7,7 @@ type Read = ReturnType<Reader["read"]>;
 
 /** How much of a body is read ahead, to see whether it is all there. */
 const MOST_CHUNKS = 256;
-const MOST_BYTES = 1 << 20;
+const MOST_BYTES = 1_048_576;
 
 /**
  * Returns a response to send in place of this one, and holds the scope until its body ends, fails or is cancelled, or

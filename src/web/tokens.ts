@@ -24,4 +24,4 @@ export const MIDDLEWARE: Token<Hono> = { "~kind": "token", name: "vernal.middlew
 export const ERROR_HANDLER: Token<ErrorHandler> = { "~kind": "token", name: "vernal.errorHandler" };
 export const NOT_FOUND_HANDLER: Token<NotFoundHandler> = { "~kind": "token", name: "vernal.notFoundHandler" };
 export const GROUP_LOADER: Token<GroupLoader> = { "~kind": "token", name: "vernal.groupLoader" };
-export const REQUEST_SCOPES: Token<RequestScopes> = { "~kind": "token", name: "vernal.requestScopes" };
+export const REQUEST_SCOPES: Token<RequestScopes> = { "~kind": "token", name: "vernal.scopes" };
