@@ -1,3 +1,4 @@
+import { ignore, within } from "../base/async.ts";
 import type { Instance } from "./instance.ts";
 
 export function inCreationOrder(instances: Iterable<Instance>): Instance[] {
@@ -55,8 +56,17 @@ export function withDependents(instances: Iterable<Instance>, among: Iterable<In
   return reached;
 }
 
-/** Takes all of these out of use at once, then releases them, dependents first. */
+/**
+ * Takes all of these out of use at once, then releases them, dependents first. Those whose `create` or `onStart` is
+ * still running are told to give up, and get some time for that.
+ */
 export async function retire(instances: ReadonlySet<Instance>): Promise<void> {
   for (const instance of instances) instance.markClosing();
+  const unfinished = [...instances].filter(({ making }) => making);
+  if (unfinished.length) {
+    const { rollbackTimeout } = unfinished[0].home.surroundings.settings.current;
+    for (const { cancellation } of unfinished) cancellation.cancel();
+    await within<unknown>(rollbackTimeout, Promise.all(unfinished.map(({ making }) => making)), ignore);
+  }
   for (const instance of dependentsFirst(instances)) await instance.home.release(instance);
 }

@@ -25,6 +25,8 @@ export interface Lifecycle {
   /** A stop that a start registered is `forOneRun`, since the next start will register it again. */
   stops: { readonly call: (deadline: AbortSignal) => unknown; readonly forOneRun: boolean }[];
   state: "stopped" | "queued" | "starting" | "running" | "stopping";
+  /** Resolves when its latest stop is over. */
+  stopped?: Promise<void>;
 }
 
 /** The callbacks that a bean has registered through its tools. */
@@ -82,6 +84,8 @@ export class Instance {
   isLent = false;
   /** The release of an earlier instance of the same bean that failed. This one is not created before that is over. */
   predecessor: Promise<void> | undefined;
+  /** Set while async work on making it goes on, even if that is no longer wanted. It never rejects. */
+  making: Promise<void> | undefined;
   /** Set when its release begins. */
   released: Promise<void> | undefined;
   #usable: Deferred | undefined;

@@ -1,5 +1,4 @@
 // Adds a module to a context that is running: all of it, or after a failure none of it.
-import { ignore, within } from "../base/async.ts";
 import { fail, quote } from "../base/errors.ts";
 import { isExtension } from "../base/extension.ts";
 import { sourcesOf } from "../base/source.ts";
@@ -80,7 +79,7 @@ export function missedProviders({ registry }: Container, lazy: LazyModule, { lin
 
 /** Takes out all that no other module has, and closes the beans that were made of it. */
 async function withdraw(container: Container, module: Module): Promise<void> {
-  const { registry, scope, surroundings: { sources, events, settings } } = container;
+  const { registry, scope, surroundings: { sources, events } } = container;
   const others = [container.root, ...container.modules.values()];
   for (const source of module.extensions) {
     if (others.some(({ extensions }) => extensions.has(source))) continue;
@@ -99,12 +98,7 @@ async function withdraw(container: Container, module: Module): Promise<void> {
     if (kept.has(node) && !registry.findOwn(node.definition).length) registry.insert(node);
   }
 
-  const made = () => scope.allOpen().filter(({ node }) => dropped.has(node));
-  const underWay = made().filter(({ isUnderWay }) => isUnderWay);
-  for (const { cancellation } of underWay) cancellation.cancel();
-  const settled = Promise.all(underWay.map((instance) => instance.whenSettled()));
-  if (underWay.length) await within<unknown>(settings.current.rollbackTimeout, settled, ignore);
-  await retire(new Set(made()));
+  await retire(new Set(scope.allOpen().filter(({ node }) => dropped.has(node))));
 }
 
 function withAllNeeds({ registry }: Container, nodes: BeanNode[]): Set<BeanNode> {

@@ -27,6 +27,8 @@ export class Lifecycles {
   /** Each is settled when its start ends, or when a stop gives up waiting for it. */
   readonly #starting = new Map<Lifecycle, Deferred>();
   readonly #running = new Set<Lifecycle>();
+  /** Tells a stop when its order has to be worked out again. */
+  #startCount = 0;
   #stopping: Promise<void> | undefined;
 
   /** An event's scope is `isRunning` from the first, since it has no start of its own. */
@@ -90,10 +92,11 @@ export class Lifecycles {
     return this.#stopping = this.#stopping?.then(run) ?? run();
   }
 
-  /** Stops one bean, ahead of the rest. */
+  /** Stops one bean, ahead of the rest. A start or a stop of it that is under way is waited for. */
   async stopBean({ hooks }: Instance): Promise<void> {
     for (const lifecycle of [...hooks?.lifecycles ?? []].reverse()) {
-      if (this.#running.has(lifecycle)) await this.#stop(lifecycle);
+      if (this.#starting.has(lifecycle)) await this.#awaitStarts([lifecycle]);
+      await this.#stop(lifecycle);
     }
   }
 
@@ -135,6 +138,7 @@ export class Lifecycles {
     }
     lifecycle.state = "running";
     this.#running.add(lifecycle);
+    this.#startCount++;
     // It took so long that the stop has passed it by.
     if (!this.#mayRun(lifecycle)) await this.#stop(lifecycle);
   }
@@ -142,23 +146,24 @@ export class Lifecycles {
   /** A bean can still be made and started meanwhile, by a request that is draining or by an `onStop`. */
   async #stopDownTo(lowest: number): Promise<void> {
     let remaining: Lifecycle[] = [];
+    let seenStarts = 0;
     for (;;) {
-      while (this.#starting.size) await this.#awaitStarts();
-      if (remaining.length !== this.#running.size) remaining = inStopOrder(this.#running).reverse();
+      while (this.#starting.size) await this.#awaitStarts([...this.#starting.keys()]);
+      if (seenStarts !== this.#startCount) remaining = inStopOrder(this.#running).reverse();
+      seenStarts = this.#startCount;
       const next = remaining.pop();
       if (!next || next.phase < lowest) break;
       this.#highestPhase = next.phase;
-      if (this.#running.has(next)) await this.#stop(next);
-      else remaining = [];
+      await this.#stop(next);
     }
     if (lowest === -Infinity) this.#highestPhase = undefined;
   }
 
-  async #awaitStarts(): Promise<void> {
+  async #awaitStarts(lifecycles: Lifecycle[]): Promise<void> {
     const { settings, log, cancellation } = this.#surroundings;
     // A start that was called off has had its time already.
     const patience = cancellation.cancelled ? 0 : settings.current.rollbackTimeout;
-    const awaited = [...this.#starting];
+    const awaited = lifecycles.map((lifecycle) => [lifecycle, this.#starting.get(lifecycle)!] as const);
     await within<unknown>(patience, Promise.allSettled(awaited.map(([, { promise }]) => promise)), () => {
       for (const [lifecycle, ended] of awaited) {
         if (!this.#starting.delete(lifecycle)) continue;
@@ -169,9 +174,14 @@ export class Lifecycles {
     });
   }
 
-  async #stop(lifecycle: Lifecycle): Promise<void> {
+  /** Stops a lifecycle if it is running. Returns its latest stop. */
+  #stop(lifecycle: Lifecycle): Promise<void> | undefined {
+    if (this.#running.delete(lifecycle)) lifecycle.stopped = this.#callStops(lifecycle);
+    return lifecycle.stopped;
+  }
+
+  async #callStops(lifecycle: Lifecycle): Promise<void> {
     const { instance, stops } = lifecycle;
-    this.#running.delete(lifecycle);
     lifecycle.state = "stopping";
     lifecycle.stops = stops.filter(({ forOneRun }) => !forOneRun);
     for (const { call } of stops.reverse()) {

@@ -161,12 +161,15 @@ export class Scope implements Home {
 
   /** Takes an instance from `waiting` to `ready`, or else to `closing`. It never throws: the instance has the failure. */
   #begin(instance: Instance): void {
-    const fail = (error: unknown) => this.#fail(instance, error);
+    const fail = (error: unknown) => {
+      instance.making = undefined;
+      this.#fail(instance, error);
+    };
     try {
       const made = after(this.#whenAble(instance), () => this.#make(instance));
       if (!isThenable(made)) return;
       this.track(instance.whenSettled());
-      made.then(undefined, fail);
+      instance.making = Promise.resolve(made).then(() => instance.making = undefined, fail);
     } catch (error) {
       fail(error);
     }

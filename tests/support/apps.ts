@@ -39,6 +39,11 @@ export function sleep(milliseconds) {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
+/** Waits for this many turns of the microtask queue, which shuffles concurrent work without costing time. */
+export async function ticks(count) {
+  for (let turn = 0; turn < count; turn++) await null;
+}
+
 /** A promise that is opened from outside. */
 export function gate() {
   const { promise, resolve } = Promise.withResolvers();
