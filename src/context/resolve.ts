@@ -64,9 +64,11 @@ function refuseEndlessPrototypes(asker: Instance, prototype: BeanNode): void {
 }
 
 function refuseCycle(asker: Instance, wanted: BeanNode): never {
+  const hasProvider = asker.node.wiring!.links.some(({ nodes }) => nodes.includes(wanted));
+  const how = hasProvider ? "called the provider of" : "asked for";
   fail(
     "bean-cycle",
-    `Bean ${quote(asker.node.name)} called the provider of ${quote(wanted.name)}, which is waiting for it`,
+    `Bean ${quote(asker.node.name)} ${how} ${quote(wanted.name)}, which is waiting for it`,
     "Call the provider, or context.resolve(), after create has returned.",
   );
 }

@@ -68,6 +68,8 @@ function scopeMiddleware(container: Container, hostNow: () => ExecutionContext |
     const scope = new EventScope(container, c, hostNow());
     const isWhole = noteWholeResponses(c);
     c.set(SCOPE, scope);
+    // Bun gives plain text its type only as it sends it, and not if the body has been read. With a status, Hono names it.
+    if (runtime === "bun") c.status(200);
     try {
       await scope.attempt(next);
       await complete(scope, c);
