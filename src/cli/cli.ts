@@ -4,7 +4,7 @@ import { type Command, type CommandError, note, say, splitArguments, usageError,
 const HELP = `Usage: vernal <command> [options]
 
   init     Write a small working application
-  build    Write vernal.manifest.ts, or make a Node startup snapshot
+  build    Write vernal.manifest.ts and, with --target, a folder that is ready to deploy
   config   Show each configuration value and where it comes from
   bench    Measure an application's cold start
 

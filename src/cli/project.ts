@@ -10,8 +10,8 @@ export interface Project {
   readonly dependencies: readonly string[];
   /** Deno's import map. */
   readonly imports: Readonly<Record<string, string>>;
-  /** The `vernal` field: what a starter offers, and what an application scans. */
-  readonly vernal: { readonly sources?: string[]; readonly include?: string[]; readonly exclude?: string[] };
+  /** The `vernal` field: what a starter offers, and what an application scans and leaves unbundled. */
+  readonly vernal: Readonly<Partial<Record<typeof LISTS[number], string[]>>>;
 }
 
 interface Descriptor extends Partial<Pick<Project, "name" | "version" | "imports" | "vernal">> {
@@ -19,6 +19,7 @@ interface Descriptor extends Partial<Pick<Project, "name" | "version" | "imports
   optionalDependencies?: object;
 }
 
+const LISTS = ["sources", "include", "exclude", "external"] as const;
 const DESCRIPTORS = ["package.json", "deno.json", "deno.jsonc"];
 
 export function openProject(root: string): Project {
@@ -28,7 +29,7 @@ export function openProject(root: string): Project {
   const [npm, ...denos] = DESCRIPTORS.map((name) => readDescriptor(join(root, name)));
   const deno: Descriptor = Object.assign({}, ...denos);
   const vernal = { ...deno.vernal, ...npm.vernal };
-  for (const key of ["sources", "include", "exclude"] as const) {
+  for (const key of LISTS) {
     const list = vernal[key] ?? [];
     if (Array.isArray(list) && list.every((item) => typeof item === "string")) continue;
     throw new CommandError(`"vernal.${key}" in ${root} is not a list of strings`, `Write it as "${key}": ["..."].`);
@@ -44,8 +45,12 @@ export function openProject(root: string): Project {
 }
 
 function readDescriptor(path: string): Descriptor {
-  if (!existsSync(path)) return {};
-  // Deno allows comments and trailing commas. Strings are matched first, so that what is inside them is kept.
+  return existsSync(path) ? readJsonc(path) : {};
+}
+
+/** Reads JSON that may have comments and trailing commas, as Deno's and wrangler's files may. */
+export function readJsonc<T>(path: string): T {
+  // Strings are matched first, so that what is inside them is kept.
   const keepStrings = (match: string) => match[0] === '"' ? match : "";
   const text = readFileSync(path, "utf8").replace(/^\ufeff/, "")
     .replace(/"(?:[^"\\]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g, keepStrings)

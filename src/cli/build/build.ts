@@ -3,6 +3,8 @@ import { dirname, relative, resolve } from "node:path";
 import process from "node:process";
 import { detectRuntime } from "../../host/globals.ts";
 import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
+import { deploy } from "../deploy/deploy.ts";
+import { jobOf } from "../deploy/job.ts";
 import { openProject } from "../project.ts";
 import { runsTypeScript, runtimeNamed } from "../runtimes.ts";
 import { embed } from "./embed.ts";
@@ -26,20 +28,36 @@ config files, parsed. It checks the graph of beans, and creates none.
   --check                Write nothing, and fail if the manifest is stale
   --watch                Build again whenever a file changes
   --snapshot <entry>     Also bundle <entry> and make vernal.snapshot.blob, a Node startup snapshot
-  --cwd <folder>         The project's folder`;
+  --cwd <folder>         The project's folder
+
+With --target it then writes a deployable: a folder whose index.js does what the entry does, and starts sooner.
+
+  --target <target>      lambda, node, bun, deno or workers
+  --entry <file>         The entry (default: src/main.ts)
+  --out <folder>         Where to write the deployable (default: dist)
+  --train <path>         Start the application and request this path, for a better code cache; repeat it for more
+  --external <package>   Copy this package beside the code instead of bundling it; repeat it for more
+  --keep-names           Keep the names of functions and classes, for code that reads them
+  --native-fetch         On lambda and node, keep Node's own Request, Response and Headers`;
 
 export async function run(args: string[]): Promise<number | void> {
   const { values: flags } = parseFlags(args, {
     include: { type: "string", multiple: true },
     exclude: { type: "string", multiple: true },
     profile: { type: "string", multiple: true },
-    runtime: { type: "string", default: detectRuntime() },
+    runtime: { type: "string" },
     "config-name": { type: "string", multiple: true },
-    out: { type: "string", default: "vernal.manifest.ts" },
+    out: { type: "string" },
     check: { type: "boolean" },
     watch: { type: "boolean" },
     snapshot: { type: "string" },
     cwd: { type: "string", default: "." },
+    target: { type: "string" },
+    entry: { type: "string" },
+    train: { type: "string", multiple: true },
+    external: { type: "string", multiple: true },
+    "keep-names": { type: "boolean" },
+    "native-fetch": { type: "boolean" },
   });
   if (detectRuntime() === "node" && !runsTypeScript(process.versions.node)) {
     throw new CommandError(
@@ -47,14 +65,15 @@ export async function run(args: string[]): Promise<number | void> {
       "Run it with one of those.",
     );
   }
-  const runtime = runtimeNamed(flags.runtime);
   if (flags.check && (flags.watch || flags.snapshot)) {
     throw usageError("--check goes with neither --watch nor --snapshot");
   }
   const project = openProject(resolve(flags.cwd));
-  const out = resolve(project.root, flags.out);
+  const job = jobOf(project, flags);
+  const runtime = job?.target.runtime ?? runtimeNamed(flags.runtime ?? detectRuntime());
+  const out = resolve(project.root, (job ? undefined : flags.out) ?? "vernal.manifest.ts");
   const shown = relative(project.root, out);
-  if (flags.watch) return await watch(project.root, out, args.filter((arg) => arg !== "--watch"));
+  if (flags.watch) return await watch(project.root, job?.out ?? out, args.filter((arg) => arg !== "--watch"));
 
   const found = await scan(project, { ...flags, out, mayBeEmpty: !!flags.snapshot });
   for (const line of found.notes) note(line);
@@ -80,4 +99,5 @@ export async function run(args: string[]): Promise<number | void> {
     say(`Wrote ${shown}: ${found.listed.length} sources, ${embedded.files.length} config files`);
   }
   if (flags.snapshot) await buildSnapshot(project.root, flags.snapshot);
+  if (job) await deploy(job);
 }

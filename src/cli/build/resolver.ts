@@ -60,7 +60,7 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
   };
 }
 
-function throughImportMap(specifier: string, { imports, root }: Project): string {
+export function throughImportMap(specifier: string, { imports, root }: Project): string {
   const prefixes = Object.keys(imports).filter((key) =>
     key === specifier || specifier.startsWith(key.replace(/\/?$/, "/"))
   );

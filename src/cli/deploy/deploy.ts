@@ -1,0 +1,135 @@
+import { realpathSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { CommandError, note, say, warn } from "../command.ts";
+import { findPackage } from "../project.ts";
+import { findRuntime, type Installed } from "../runtimes.ts";
+import { toBytecode } from "./bytecode.ts";
+import { makeCaches } from "./caches.ts";
+import { copyPackages } from "./externals.ts";
+import { replaceFolder, writeFiles, writeMarker } from "./folder.ts";
+import { type Mapped, toFunction } from "./functions.ts";
+import { indexOf, NODE_ADAPTER, requireLine, STACK_MAPS } from "./generated.ts";
+import { oneLineDown, portableMap, withoutPackages } from "./maps.ts";
+import { copyOwnFiles, META, type OwnFiles, ownFiles } from "./own-files.ts";
+import { packages, type Resolution, type Unbundled } from "./packages.ts";
+import { kilobytes, sizesOf } from "./sizes.ts";
+import { type Bundled, split } from "./split.ts";
+import type { Job } from "./targets.ts";
+import { bundlingOf, deployConfigOf, readWranglerConfig } from "./wrangler.ts";
+import { zipOf } from "./zip.ts";
+
+const ZIP = "function.zip";
+
+/** Writes the deployable: a folder whose `index.js` does what the entry does. */
+export async function deploy(job: Job): Promise<void> {
+  const { project: { root }, target } = job;
+  const compiler = target.chunks === "functions" ? compilerFor(job) : undefined;
+  const wrangler = target.name === "workers" ? readWranglerConfig(job.project) : undefined;
+  const unbundled: Unbundled = { packages: new Map(), urls: new Set() };
+  const named: OwnFiles = new Map();
+  const resolution: Resolution = wrangler ? { options: bundlingOf(wrangler), plugins: [packages(job, unbundled)] } : {
+    options: {
+      loader: { ".node": "copy" },
+      define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename", [META]: "import.meta" },
+    },
+    plugins: [packages(job, unbundled), ownFiles(job, named)],
+  };
+  const bundled = await split(job, resolution);
+
+  await replaceFolder(job.out, async (folder) => {
+    writeMarker(folder, job, bundled.exports);
+    writeFiles(folder, bundled.assets);
+    writeFiles(folder, compiler ? await asFunctions(job, bundled, compiler) : await asModules(job, bundled));
+    if (wrangler) writeFiles(folder, { "wrangler.json": deployConfigOf(wrangler, job) });
+    say(`\n${sizesOf(bundled.chunks, { folder, root })}\n`);
+    copyUnbundled(job, unbundled, folder);
+    const isBundled = (module: string) =>
+      bundled.chunks.some(({ modules }) => Object.keys(modules).some((path) => resolve(root, path) === module));
+    const copied = copyOwnFiles(new Map([...named].filter(([module]) => isBundled(module))), job, folder);
+    if (copied.length) say(`Copied, since the code names them: ${copied.join(", ")}`);
+    if (compiler?.name === "node") await makeCaches(job, bundled.chunks, { folder, node: compiler });
+    if (target.name === "lambda") writeZip(job, folder);
+  });
+  say(`Wrote ${relative(root, job.out)} for ${target.name}${compiledBy(job, compiler)}\n${nextStep(job)}`);
+}
+
+/** Compiled code is good only for the version that made it, so it is made by the project's own runtime. */
+function compilerFor({ target, project }: Job): Installed {
+  const installed = findRuntime(target.runtime, project.root);
+  if (installed) return installed;
+  throw new CommandError(
+    `The ${target.name} target is compiled by ${target.runtime}, which is neither in the project nor on the PATH`,
+    `Install the version that you deploy to: npm install --save-dev ${target.runtime}`,
+  );
+}
+
+async function asFunctions(
+  job: Job,
+  { chunks, exports }: Bundled,
+  compiler: Installed,
+): Promise<Record<string, string | Uint8Array>> {
+  const functions = new Map<string, Mapped>(
+    await Promise.all(
+      chunks.map(async (chunk) =>
+        [chunk.name, await toFunction(chunk, portableMap(chunk.map, job.project.root))] as const
+      ),
+    ),
+  );
+  const index = await indexOf(job, [...functions.keys()], exports);
+  // Bun runs a file that starts with this comment as it is, with no transpiling.
+  if (compiler.name === "bun") return { ...toBytecode(functions, compiler), "index.js": `// @bun\n${index}` };
+  return { ...withMaps(functions), "index.js": index };
+}
+
+async function asModules(job: Job, { chunks }: Bundled): Promise<Record<string, string>> {
+  const require = await requireLine(job);
+  const modules = new Map(chunks.map(({ name, code, map: json }): [string, Mapped] => {
+    const map = portableMap(json, job.project.root);
+    return [name, /\btypeof\s+require\b/.test(code) ? { code: require + code, map: oneLineDown(map) } : { code, map }];
+  }));
+  if (job.target.name !== "workers") return withMaps(modules);
+  const own = Object.fromEntries([...modules].map(([name, { map }]) => [name, withoutPackages(map)]));
+  return { ...withMaps(modules), [STACK_MAPS]: `export default ${JSON.stringify(JSON.stringify(own))};\n` };
+}
+
+function withMaps(chunks: ReadonlyMap<string, Mapped>): Record<string, string> {
+  return Object.fromEntries([...chunks].flatMap(([name, { code, map }]) => [
+    [name, `${code}//# sourceMappingURL=${name}.map\n`],
+    [`${name}.map`, JSON.stringify(map)],
+  ]));
+}
+
+function copyUnbundled({ project, target, external }: Job, { packages, urls }: Unbundled, folder: string): void {
+  // A package may be named external just because no import of it can be seen, as with a plugin that is loaded by name.
+  for (const name of external) {
+    if (!packages.has(name)) packages.set(name, realpathSync(findPackage(name, project.root)!));
+  }
+  copyPackages(packages, folder);
+  if (packages.size) say(`Copied with their dependencies: ${[...packages.keys()].join(", ")}`);
+  if (urls.size) warn(`These are not in the deployable, and Deno will fetch them: ${[...urls].join(", ")}`);
+  if (target.name === "node" && !findPackage(NODE_ADAPTER, project.root)) {
+    note(`A server will answer faster if ${NODE_ADAPTER} is installed when it is built.`);
+  }
+}
+
+function writeZip({ project, out }: Job, folder: string): void {
+  const zip = zipOf(folder);
+  writeFiles(folder, { [ZIP]: zip });
+  say(`Zipped as ${relative(project.root, join(out, ZIP))}: ${kilobytes(zip.length)}`);
+}
+
+function compiledBy({ train }: Job, compiler: Installed | undefined): string {
+  if (compiler?.name === "bun") return `, with bytecode for Bun ${compiler.version}`;
+  return compiler ? `, with ${train.length ? "trained" : "untrained"} code caches for Node ${compiler.version}` : "";
+}
+
+function nextStep({ target, project, out }: Job): string {
+  const inFolder = (name: string) => relative(project.root, join(out, name));
+  return {
+    lambda: `Upload ${inFolder(ZIP)}, with index.handler as the handler`,
+    node: `Run it with: node ${inFolder("index.js")}`,
+    bun: `Run it with: bun --no-env-file ${inFolder("index.js")}`,
+    deno: `Run it with: deno run --allow-net --allow-env --allow-read ${inFolder("index.js")}`,
+    workers: `Deploy it with: wrangler deploy --config ${inFolder("wrangler.json")}`,
+  }[target.name];
+}

@@ -1,0 +1,91 @@
+// Turns a chunk from an ES module into the function that src/serverless/deployable/linker.ts runs. esbuild can rewrite
+// imports as reads from objects, which keeps them live, but not around a top-level await. So the imports are lifted
+// out, the rest goes inside an async function, and esbuild is given that.
+import { Buffer } from "node:buffer";
+import { transform } from "esbuild";
+import { DEFAULT, EVERYTHING } from "../../serverless/deployable/bindings.ts";
+import { IMPORTED } from "../../serverless/deployable/linker.ts";
+import type { SourceMap } from "../../serverless/deployable/source-map.ts";
+import { MODULE } from "./generated.ts";
+import { oneLineDown } from "./maps.ts";
+import type { BundledChunk } from "./split.ts";
+
+/** Code with its source map. */
+export interface Mapped {
+  readonly code: string;
+  readonly map: SourceMap;
+}
+
+// These match only what the bundler itself prints: the specifier must be a marked one or the name of a chunk.
+const IMPORT = /^import (?:([\w$\s,{}*]+) from )?"([^"\n]+)"(?: with (\{[^}]*}))?;$/gm;
+const EXPORTS = /^export \{([^}]*)};\n(?=(\/\*![^]*|\/\/![^]*)?$(?![^]))/m;
+
+/** Gives a script whose value is the `Chunk`. */
+export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<Mapped> {
+  const imports = chunk.imports.map((name) => `./${name}`);
+  const lifted: string[] = [];
+  let exports = "";
+  // Every line stays where it is, so that the map stays true.
+  const linesOf = (text: string) => text.replace(/[^\n]/g, "");
+  const body = chunk.code.replace(IMPORT, (statement, clause: string | undefined, specifier: string, attributes) => {
+    if (!imports.includes(specifier) && !specifier.startsWith(IMPORTED)) return statement;
+    if (clause) lifted.push(`import { ${namesIn(clause)} } from "${specifier}";`);
+    const isPackage = specifier.startsWith(IMPORTED) && !specifier.startsWith(`${IMPORTED}node:`);
+    const options = attributes ? `, { with: ${attributes.replaceAll("\n", " ")} }` : "";
+    return (isPackage ? `await import("${specifier.slice(IMPORTED.length)}"${options});` : "") + linesOf(statement);
+  }).replace(EXPORTS, (statement, list: string) => {
+    exports = list.split(",\n").filter((item) => item.trim()).map((item) => {
+      const [, local, name = local] = /^\s*([\w$]+)(?: as (.+))?\s*$/.exec(item)!;
+      return `get ${name}() { return ${local}; }`;
+    }).join(", ");
+    return linesOf(statement);
+  });
+
+  const alias = aliasForImport(body);
+  const inline = Buffer.from(JSON.stringify(oneLineDown(map))).toString("base64");
+  const result = await transform(
+    `${lifted.join(" ")} ${MODULE}.exports = (async function () {\n${
+      alias.hide(body)
+    }\nreturn { ${exports} }; })();\n` +
+      `//# sourceMappingURL=data:application/json;base64,${inline}`,
+    {
+      format: "cjs",
+      minify: true,
+      lineLimit: 500,
+      legalComments: "eof",
+      sourcemap: "external",
+      sourcesContent: false,
+      define: { "import.meta": `${MODULE}.meta`, [alias.name]: `${MODULE}.import` },
+      // `process` is a parameter so that no later tool takes `process.env` for something that it may fill in.
+      banner: `({imports:${JSON.stringify(imports)},run:(function(require,${MODULE},process){"use strict";`,
+      footer: `return ${MODULE}.exports})})`,
+    },
+  );
+  return { code: alias.restore(result.code), map: JSON.parse(result.map) };
+}
+
+/** An import clause as a list of plain names, for which esbuild adds no code that would load or copy the module. */
+function namesIn(clause: string): string {
+  const [, outside, listed = ""] = /^([^{]*)(?:\{([^}]*)})?/.exec(clause)!;
+  const itemsOf = (text: string) => text.split(",").map((item) => item.trim()).filter(Boolean);
+  return [
+    ...itemsOf(outside).map((item) => item.startsWith("*") ? EVERYTHING + item.slice(1) : `${DEFAULT} as ${item}`),
+    ...itemsOf(listed).map((item) => item.startsWith("default as ") ? DEFAULT + item.slice("default".length) : item),
+  ].join(", ");
+}
+
+/**
+ * esbuild can replace a name but not `import(`. So each one in the text is given a name of the same length; esbuild
+ * replaces those that are calls, and those that are left, in strings for instance, are put back.
+ */
+function aliasForImport(code: string): { name: string; hide(code: string): string; restore(code: string): string } {
+  let count = 0;
+  while (code.includes(`imp${count}rt`) && count < 9) count++;
+  const name = `imp${count}rt`;
+  const evenAcrossLines = new RegExp([...name].join(String.raw`(?:\\\n)?`), "g");
+  return {
+    name,
+    hide: (code) => code.replace(/(?<![\w$#])import(?=\()/g, name),
+    restore: (code) => code.replace(evenAcrossLines, (text) => text.replace(/\d/, "o")),
+  };
+}
