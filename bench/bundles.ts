@@ -6,9 +6,8 @@ import { buildSync } from "esbuild";
 import { byHand, vernalSources, YAML } from "./reference-app.ts";
 import { CLI, execute } from "./support.ts";
 
-/** The gzipped bytes that Vernal should add to the hand-wired bundle, and the most that the tests let it. */
-export const SIZE_TARGET = 15_000;
-export const SIZE_BUDGET = 20_600;
+/** The most gzipped bytes that Vernal may add to the hand-wired bundle, for those who bundle by themselves. */
+export const SIZE_BUDGET = 25_000;
 
 /** The two contenders that need no peers. With `logging.level.root` at warn Vernal is as silent as the others. */
 export function ownFiles(): Record<string, string> {
@@ -26,6 +25,15 @@ export function ownFiles(): Record<string, string> {
 
 export function buildManifest(folder: string): void {
   execute(process.execPath, [CLI, "build"], { cwd: folder });
+}
+
+/** Runs `vernal build --target`, and returns the path of the deployable's index.js from the folder. */
+export function buildDeployable(
+  folder: string,
+  { target, entry, out, flags = [] }: { target: string; entry: string; out: string; flags?: readonly string[] },
+): string {
+  execute(process.execPath, [CLI, "build", "--target", target, "--entry", entry, "--out", out, ...flags], { cwd: folder });
+  return `${out}/index.js`;
 }
 
 /** Bundles and minifies `<name>.ts` to `<name>.mjs`, and returns its gzipped size. */

@@ -9,6 +9,9 @@ import { findRuntime, type Installed } from "../src/cli/runtimes.ts";
 export const ROOT: string = fileURLToPath(new URL("..", import.meta.url));
 export const CLI: string = join(ROOT, "dist/src/cli/bin.js");
 
+// The AWS SDK is given all that it needs. This makes sure that it never looks for more on the network.
+process.env.AWS_EC2_METADATA_DISABLED = "true";
+
 /** Options for a run that prints nothing and is none of the process's business. */
 export const QUIET = {
   args: [],

@@ -1,0 +1,3 @@
+import app from "../vernal.manifest.ts";
+
+await app.main();

@@ -1,0 +1,4 @@
+import { settings } from "vernal";
+import { ConfigSchema } from "../services/config.ts";
+
+export const config = settings("depot", ConfigSchema);
