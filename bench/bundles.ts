@@ -18,8 +18,6 @@ export function ownFiles(): Record<string, string> {
     "src/app.ts": vernalSources({ core: "vernal", web: "vernal/web" }),
     "vernal.ts":
       'import { handler } from "vernal/web";\nimport { hosted } from "./vernal.manifest.ts";\nexport default handler(hosted);',
-    "standalone.ts":
-      'import { handler } from "vernal/web";\nimport app from "./vernal.manifest.ts";\nexport default handler(app);',
   };
 }
 
@@ -32,7 +30,9 @@ export function buildDeployable(
   folder: string,
   { target, entry, out, flags = [] }: { target: string; entry: string; out: string; flags?: readonly string[] },
 ): string {
-  execute(process.execPath, [CLI, "build", "--target", target, "--entry", entry, "--out", out, ...flags], { cwd: folder });
+  execute(process.execPath, [CLI, "build", "--target", target, "--entry", entry, "--out", out, ...flags], {
+    cwd: folder,
+  });
   return `${out}/index.js`;
 }
 

@@ -67,14 +67,22 @@ export interface Race {
 export async function race(host: Host, { folder, entries, answers, rounds }: Race): Promise<Record<string, Start[]>> {
   copyFileSync(join(ROOT, "bench/first-answer.mjs"), join(folder, "first-answer.mjs"));
   const [names, paths] = [Object.keys(entries), Object.keys(answers)];
-  const takes = paths.flatMap((path) => names.map((name) => () => {
-    const args = [...host.flags, "first-answer.mjs", `./${entries[name]}`, path];
-    const sample = measure<Start & { body: string }>(host.runtime, args, folder);
-    if (sample.body !== answers[path]) throw new Error(`On ${host.label}, ${name} answered ${path} with ${sample.body}`);
-    return sample;
-  }));
+  const takes = paths.flatMap((path) =>
+    names.map((name) => () => {
+      const args = [...host.flags, "first-answer.mjs", `./${entries[name]}`, path];
+      const sample = measure<Start & { body: string }>(host.runtime, args, folder);
+      if (sample.body !== answers[path]) {
+        throw new Error(
+          `On ${host.label}, ${name} answered ${path} with ${sample.body}`,
+        );
+      }
+      return sample;
+    })
+  );
   const starts = (await inRounds(rounds, takes)).map(medianStart);
-  return Object.fromEntries(names.map((name, place) => [name, starts.filter((_, index) => index % names.length === place)]));
+  return Object.fromEntries(
+    names.map((name, place) => [name, starts.filter((_, index) => index % names.length === place)]),
+  );
 }
 
 /** The geometric mean, over the paths, of a contender's time as a share of the baseline's. */

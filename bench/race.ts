@@ -38,13 +38,24 @@ function entriesFor({ target }: Host): Record<string, string> {
 for (const host of hosts()) {
   const results = await race(host, { folder, entries: entriesFor(host), answers: ANSWERS, rounds: ROUNDS });
   const ratioOf = (name: string) => ratio(results[name], results[HAND]);
-  printTable(`${host.label}, on ${host.runtime.name} ${host.runtime.version}: milliseconds to the first answer, medians of ${ROUNDS}`, [
-    [host.label, ...Object.keys(ANSWERS).map((path) => `\`${path}\``), "Ratio", "Peak MB"],
-    ...Object.entries(results).map(([name, starts]) => [name, ...starts.map(({ time }) => time), ratioOf(name).toFixed(2), peak(starts)]),
-  ]);
+  printTable(
+    `${host.label}, on ${host.runtime.name} ${host.runtime.version}: milliseconds to the first answer, medians of ${ROUNDS}`,
+    [
+      [host.label, ...Object.keys(ANSWERS).map((path) => `\`${path}\``), "Ratio", "Peak MB"],
+      ...Object.entries(results).map((
+        [name, starts],
+      ) => [name, ...starts.map(({ time }) => time), ratioOf(name).toFixed(2), peak(starts)]),
+    ],
+  );
   for (const [name, { [host.target]: most }] of Object.entries(TARGETS)) {
-    target(ratioOf(name) <= most, `${host.label}, ${name.replaceAll("*", "")}: ${ratioOf(name).toFixed(2)} (at most ${most})`);
+    target(
+      ratioOf(name) <= most,
+      `${host.label}, ${name.replaceAll("*", "")}: ${ratioOf(name).toFixed(2)} (at most ${most})`,
+    );
   }
   const [ours, theirs] = [peak(results[LAZY]), peak(results[HAND])];
-  target(ours <= theirs, `${host.label}, peak memory with lazy groups: ${ours.toFixed(1)} MB (at most ${theirs.toFixed(1)})`);
+  target(
+    ours <= theirs,
+    `${host.label}, peak memory with lazy groups: ${ours.toFixed(1)} MB (at most ${theirs.toFixed(1)})`,
+  );
 }

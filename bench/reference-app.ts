@@ -49,25 +49,6 @@ ${definitions()}
 export const api = routes({ name: "api", needs: { config, b0 }, mount: (app, { config, b0 }) => app${ROUTE} });`;
 }
 
-/** Not a peer but a floor: the same definitions in a container with no configuration, lifecycle, errors or async beans. */
-export function bare(): string {
-  return `import { Hono } from "hono";
-import * as v from "valibot";
-const bean = (options) => ({ ...options });
-const config = bean({ name: "config", create: () => v.parse(${SCHEMA}, ${LITERAL}) });
-${definitions()}
-const made = new Map();
-function get(definition) {
-  if (!made.has(definition)) {
-    const needs = {};
-    for (const name in definition.needs) needs[name] = get(definition.needs[name]);
-    made.set(definition, definition.create(needs));
-  }
-  return made.get(definition);
-}
-export default get(bean({ needs: { config, b0 }, create: ({ config, b0 }) => new Hono()${ROUTE} }));`;
-}
-
 export function awilix(): string {
   return `import { asFunction, asValue, createContainer } from "awilix/browser";
 import { Hono } from "hono";

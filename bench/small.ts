@@ -1,124 +1,85 @@
-// The cold-start race. Time runs from before a bundle's import to the first response's body, in a fresh process.
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import process from "node:process";
-import { transformSync } from "esbuild";
-import { buildManifest, bundle, ownFiles, SIZE_TARGET } from "./bundles.ts";
-import { awilix, bare, effect, EXPECTED_BODY, fastify, nest, vernalSources } from "./reference-app.ts";
-import { measure, median, printTable, runtimes, scratch, target } from "./support.ts";
+// The 50-bean application, which has no dependencies to save on: from a deployable, and in a plain bundle among peers.
+import { buildDeployable, buildManifest, bundle, ownFiles, SIZE_BUDGET } from "./bundles.ts";
+import { hosts, lambdaEntryFor, race, ratio, runs } from "./cold-starts.ts";
+import { awilix, effect, EXPECTED_BODY, fastify, nest } from "./reference-app.ts";
+import { printTable, scratch, target } from "./support.ts";
 
-const RUNS = Number(process.env.RUNS ?? 31);
+const ROUNDS = runs(15);
 
-const HARNESS = `const entry = (globalThis.Deno?.args ?? process.argv.slice(2))[0];
-const began = performance.now();
-const { default: app } = await import(entry);
-const body = await (app.fetch ? (await app.fetch(new Request("http://localhost/"))).text() : app());
-const time = performance.now() - began;
-const status = globalThis.Deno?.readTextFileSync ?? ((path) => process.getBuiltinModule("node:fs").readFileSync(path, "utf8"));
-console.log(JSON.stringify({ time, body, memory: /VmHWM:\\s*(\\d+)/.exec(status("/proc/self/status"))[1] / 1024 }));
-(globalThis.Deno ?? process).exit(0);`;
-
-const folder = scratch("race", {
-  ...ownFiles(),
-  "harness.mjs": HARNESS,
-  "bare.ts": bare(),
-  "awilix.ts": awilix(),
-  "effect.ts": effect(),
-  "fastify.ts": fastify(),
-  "nest.ts": nest(),
-  "logging.ts": `import { handler } from "vernal/web";
-import { hosted } from "./vernal.manifest.ts";
-const args = ["--logging.level.root=info", "--vernal.main.banner-mode=console"];
-export default handler({ ...hosted, run: (overrides) => hosted.run({ ...overrides, args }) });`,
-  "direct.ts": `${vernalSources({ core: "../../../mod.ts", web: "../../../src/web/mod.ts" })}
-import { application } from "../../../mod.ts";
-import { handler } from "../../../src/web/mod.ts";
-export default handler(application({ sources: [api] }));`,
-});
-buildManifest(folder);
-const compiled = transformSync(nest(), {
-  loader: "ts",
-  tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
-});
-writeFileSync(join(folder, "nest-direct.mjs"), compiled.code);
+/** The most that the deployable may take, as a share of the time by hand. */
+const TARGETS: Readonly<Record<string, number>> = { lambda: 0.3, bun: 1.5 };
 
 const BUNDLED = {
-  hand: "by hand",
-  bare: "bare container",
-  vernal: "Vernal",
-  standalone: "Vernal, default export",
-  logging: "Vernal, logging",
+  vernal: "Vernal's `hosted`",
   awilix: "awilix + js-yaml",
   effect: "Effect layers",
   fastify: "Fastify",
   nest: "NestJS",
 };
-const names = Object.keys(BUNDLED);
-const sizes = Object.fromEntries(
-  names.map((name) => [name, bundle(folder, name, { isCommonJs: /fastify|nest/.test(name) })]),
-);
-const entries = {
-  ...Object.fromEntries(names.map((name) => [name, `./${name}.mjs`])),
-  handDirect: "./hand.ts",
-  direct: "./direct.ts",
-  nestDirect: "./nest-direct.mjs",
-};
 
-const results = runtimes().map((runtime) => {
-  const contenders = Object.entries(entries).filter(([name]) => runtime.name !== "node" || !/direct/i.test(name));
-  const samples = new Map(contenders.map(([name]) => [name, [] as { time: number; memory: number }[]]));
-  for (let round = 0; round <= RUNS; round++) {
-    // Each round starts one contender further on, so that none always follows the same neighbour.
-    for (const [name, entry] of contenders.map((_, index) => contenders[(index + round) % contenders.length])) {
-      const sample = measure<{ time: number; memory: number; body: string }>(runtime, ["harness.mjs", entry], folder);
-      if (sample.body !== EXPECTED_BODY) throw new Error(`${name} answered ${sample.body}`);
-      if (round) samples.get(name)!.push(sample);
-    }
-  }
-  const of = (name: string, figure: "time" | "memory" = "time") =>
-    median(samples.get(name)!.map((sample) => sample[figure]));
-  return {
-    label: `${runtime.name} ${runtime.version}`,
-    of,
-    over: (name: string, base = "hand") => of(name) - of(base),
-  };
+const folder = scratch("small", {
+  ...ownFiles(),
+  "awilix.ts": awilix(),
+  "effect.ts": effect(),
+  "fastify.ts": fastify(),
+  "nest.ts": nest(),
+  "hand-lambda.ts": lambdaEntryFor("./hand.ts"),
+  "vernal-lambda.ts": `import { lambda } from "vernal/lambda";
+import { hosted } from "./vernal.manifest.ts";
+export const handler = await lambda(hosted);`,
 });
-
-const plus = (value: number) => `${value < 0 ? "" : "+"}${value.toFixed(1)}`;
-const direct = results.filter(({ label }) => !label.startsWith("node"));
-printTable(`Bundled: milliseconds to the first response, medians of ${RUNS}`, [
-  ["ms", ...Object.values(BUNDLED)],
-  ...results.map(({ label, of, over }) => [label, of("hand"), ...names.slice(1).map((name) => plus(over(name)))]),
-  ["kB gzip", sizes.hand / 1000, ...names.slice(1).map((name) => plus((sizes[name] - sizes.hand) / 1000))],
-]);
-printTable("With no build step", [
-  ["ms", "by hand", "Vernal", "NestJS"],
-  ...direct.map((
-    { label, of, over },
-  ) => [label, of("handDirect"), plus(over("direct", "handDirect")), plus(over("nestDirect", "handDirect"))]),
-]);
-
-for (const { label, of, over } of results) {
-  const lightest = Math.min(...["awilix", "effect", "fastify", "nest"].map((name) => over(name)));
-  const memory = of("vernal", "memory") - of("hand", "memory");
-  target(
-    over("vernal") <= lightest / 3,
-    `${label}: ${(over("vernal") / lightest).toFixed(2)} of the lightest peer's overhead (at most 0.33)`,
-  );
-  target(
-    over("vernal") <= over("nest") / 20,
-    `${label}: ${(over("vernal") / over("nest")).toFixed(3)} of NestJS's overhead (at most 0.050)`,
-  );
-  target(memory <= 3, `${label}: ${plus(memory)} MB of peak memory (at most 3)`);
-}
-for (const { label, over } of direct) {
-  const ratio = over("nestDirect", "handDirect") / over("direct", "handDirect");
-  target(
-    ratio >= 5,
-    `${label}: with no build step, NestJS's overhead is ${ratio.toFixed(1)} times Vernal's (at least 5)`,
-  );
-}
-target(
-  sizes.vernal - sizes.hand <= SIZE_TARGET,
-  `${sizes.vernal - sizes.hand} bytes gzip over the hand-wired bundle (at most ${SIZE_TARGET})`,
+buildManifest(folder);
+const peers = Object.keys(BUNDLED);
+const sizes = Object.fromEntries(
+  ["hand", "hand-lambda", ...peers].map((
+    name,
+  ) => [name, bundle(folder, name, { isCommonJs: /fastify|nest/.test(name) })]),
 );
+
+const results = [];
+for (const host of hosts()) {
+  const [suffix, flags] = host.target === "lambda" ? ["-lambda", ["--train", "/"]] : ["", []];
+  const deployable = (name: string) =>
+    buildDeployable(folder, {
+      target: host.target,
+      entry: `${name}${suffix}.ts`,
+      out: `${host.target}-${name}`,
+      flags,
+    });
+  const entries = {
+    baseline: `hand${suffix}.mjs`,
+    floor: deployable("hand"),
+    deployable: deployable("vernal"),
+    ...Object.fromEntries(["hand", ...peers].map((name) => [name, `${name}.mjs`])),
+  };
+  results.push({
+    host,
+    starts: await race(host, { folder, entries, answers: { "/": EXPECTED_BODY }, rounds: ROUNDS }),
+  });
+}
+
+printTable(`From a deployable: milliseconds to the first answer, medians of ${ROUNDS}`, [
+  ["", "By hand, one bundle", "By hand, given the same build", "**Vernal**", "Ratio"],
+  ...results.map(({ host, starts: { baseline, floor, deployable } }) => [
+    host.label,
+    ...[baseline, floor, deployable].map(([{ time }]) => time),
+    ratio(deployable, baseline).toFixed(2),
+  ]),
+]);
+const plus = (value: number) => `${value < 0 ? "" : "+"}${value.toFixed(1)}`;
+printTable("In a plain bundle, called through fetch: what each adds", [
+  ["", ...results.map(({ host }) => `${host.runtime.name}, ms`), "kB gzip"],
+  ["By hand", ...results.map(({ starts }) => starts.hand[0].time), sizes.hand / 1000],
+  ...Object.entries(BUNDLED).map(([name, label]) => [
+    label,
+    ...results.map(({ starts }) => plus(starts[name][0].time - starts.hand[0].time)),
+    plus((sizes[name] - sizes.hand) / 1000),
+  ]),
+]);
+
+for (const { host, starts } of results.filter(({ host }) => TARGETS[host.target])) {
+  const [share, most] = [ratio(starts.deployable, starts.baseline), TARGETS[host.target]];
+  target(share <= most, `${host.label}: ${share.toFixed(2)} of the time by hand (at most ${most})`);
+}
+const added = sizes.vernal - sizes.hand;
+target(added <= SIZE_BUDGET, `hosted adds ${added} bytes gzip (at most ${SIZE_BUDGET})`);

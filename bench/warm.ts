@@ -1,9 +1,9 @@
-// Warm requests a second, Vernal's against plain Hono's, through each runtime's real server on loopback.
+// Warm requests a second, a deployable's against plain Hono's in one bundle, through each runtime's real server on loopback.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import type { Installed } from "../src/cli/runtimes.ts";
-import { buildManifest, ownFiles } from "./bundles.ts";
+import { buildDeployable, bundle, ownFiles } from "./bundles.ts";
 import { EXPECTED_BODY } from "./reference-app.ts";
 import { median, printTable, runtimes, scratch, target, uncached } from "./support.ts";
 
@@ -27,7 +27,8 @@ const sources = [routes({ name: "items", mount: (app) => app${ITEMS} })];
 const { environment } = await app.main({ sources, args: ["--server.port=0", "--server.address=127.0.0.1"] });
 console.log(environment.get("local.server.port"));`,
 });
-buildManifest(cwd);
+bundle(cwd, "serve-hand");
+for (const { name } of runtimes()) buildDeployable(cwd, { target: name, entry: "serve-vernal.ts", out: name });
 
 /** Raw sockets, so that the client is quicker than the server that it measures. */
 async function rate(port: number, path: string): Promise<number> {
@@ -66,8 +67,8 @@ const rows: [string, number, number, number][] = [];
 for (const [runtime, path] of runtimes().flatMap((runtime) => PATHS.map((path) => [runtime, path] as const))) {
   const [hand, vernal]: number[][] = [[], []];
   for (let pair = 0; pair < PAIRS; pair++) {
-    using plain = await serve(runtime, "serve-hand.ts", path);
-    using ours = await serve(runtime, "serve-vernal.ts", path);
+    using plain = await serve(runtime, "serve-hand.mjs", path);
+    using ours = await serve(runtime, `${runtime.name}/index.js`, path);
     for (let burst = 0; burst < BURSTS; burst++) {
       hand.push(await rate(plain.port, path));
       vernal.push(await rate(ours.port, path));

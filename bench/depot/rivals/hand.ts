@@ -6,4 +6,8 @@ import { readConfig, routesOf } from "./routes.ts";
 
 const config = readConfig();
 
-export default routesOf(config, { users: createUsers(config), orders: createOrders(config), tokens: createTokens(config) });
+export default routesOf(config, {
+  users: createUsers(config),
+  orders: createOrders(config),
+  tokens: createTokens(config),
+});

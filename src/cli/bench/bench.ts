@@ -1,10 +1,12 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, platform } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { cpus, platform, tmpdir } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { toMilliseconds } from "../../environment/conversion.ts";
 import { BLOB } from "../build/snapshot.ts";
 import { CommandError, note, parseFlags, say, splitArguments, usageError, warn } from "../command.ts";
+import { markerIn } from "../deploy/folder.ts";
+import { targetNamed } from "../deploy/targets.ts";
 import { findRuntime, runsTypeScript, runtimeNamed } from "../runtimes.ts";
 import { toHtml } from "./html.ts";
 import { compare, labelOf, openReport, type Report, type Result, resultOf } from "./report.ts";
@@ -15,6 +17,7 @@ import { toTrace } from "./trace.ts";
 export const help = `Usage: vernal bench <entry> [options] [-- application arguments]
 
 Starts the application in fresh processes, on each runtime that is installed, and shows where the time goes.
+The index.js of a deployable is started as its target would start it.
 
   --runtime <names>    deno, bun, node or workerd, separated by commas (default: all that suit the entry)
   --runs <count>       Timed starts on each (default: 15)
@@ -55,11 +58,12 @@ export async function run(argv: string[]): Promise<number> {
   const timeout = durationOf("--timeout", flags.timeout);
   const baseline = flags.baseline ? openReport(flags.baseline) : undefined;
 
-  // Beside the entry, since Deno looks for the project from the script that it is given.
-  const folder = mkdtempSync(join(dirname(resolve(entry)), ".vernal-bench-"));
+  const deployable = basename(entry) === "index.js" ? markerIn(dirname(entry)) : undefined;
+  // Beside the entry, since Deno looks for the project from the script that it is given. A deployable may be read-only.
+  const folder = mkdtempSync(join(deployable ? tmpdir() : dirname(resolve(entry)), ".vernal-bench-"));
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
   process.once("SIGINT", () => (cleanUp(), process.exit(130)));
-  const setup = { entry: resolve(entry), cwd: process.cwd(), folder, path: flags.path, timeout, args };
+  const setup = { entry: resolve(entry), deployable, cwd: process.cwd(), folder, path: flags.path, timeout, args };
   let results: Result[];
   try {
     results = await measure(await subjectsFor(setup, flags.runtime?.join().split(","), flags.snapshot), +flags.runs);
@@ -101,7 +105,12 @@ function save(path: string, text: string): void {
 async function subjectsFor(setup: Setup, asked: string[] | undefined, blob: string | undefined): Promise<Subject[]> {
   const code = readFileSync(setup.entry, "utf8");
   const subjects: Subject[] = [];
-  for (const name of new Set(asked ?? (/vernal\/workers/.test(code) ? ["workerd"] : ["deno", "bun", "node"]))) {
+  const own = setup.deployable && targetNamed(setup.deployable.target).runtime;
+  if (own && asked?.some((name) => name !== own)) {
+    throw usageError(`This deployable was built for ${setup.deployable!.target}, so it runs on ${own} alone`);
+  }
+  const suited = own ? [own] : /vernal\/workers/.test(code) ? ["workerd"] : ["deno", "bun", "node"];
+  for (const name of new Set(asked ?? suited)) {
     const runtime = findRuntime(runtimeNamed(name), setup.cwd);
     const isTooOld = runtime?.name === "node" && /\.m?ts$/.test(setup.entry) && !runsTypeScript(runtime.version);
     const why = isTooOld ? `Node ${runtime.version} cannot run TypeScript` : `${name} is not installed`;

@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-
-import { bundle } from "../bundler.ts";
+import type { Marker } from "../deploy/folder.ts";
 import type { Installed } from "../runtimes.ts";
 import { Child, now } from "./child.ts";
 import { probe, type Probed, type ProbeOptions, type ProbeReady } from "./probe.ts";
+import { serveDeployable, serveEntry } from "./workerd.ts";
 
 /** One start of one process. Its parts add up to its total. */
 export interface Sample {
@@ -26,6 +26,8 @@ export interface Subject {
 
 export interface Setup {
   readonly entry: string;
+  /** If the entry is the `index.js` of a deployable, what its build says of it. */
+  readonly deployable: Marker | undefined;
   readonly cwd: string;
   /** A folder for scratch files. */
   readonly folder: string;
@@ -40,10 +42,9 @@ const LOOPBACK = { SERVER_ADDRESS: "127.0.0.1", NO_COLOR: "1" };
 
 /** Deno, Bun or Node, measured from inside by the probe. */
 export function probedSubject(runtime: Installed, setup: Setup): Subject {
-  const { entry, folder, path = "/" } = setup;
-  const exportsHandler = /export\s+(default|const\s+handler)\b|\bas\s+(default|handler)\b/.test(
-    readFileSync(entry, "utf8"),
-  );
+  const { entry, deployable, folder, path = "/" } = setup;
+  const exportsHandler = deployable?.exports.some((name) => name === "default" || name === "handler") ??
+    /export\s+(default|const\s+handler)\b|\bas\s+(default|handler)\b/.test(readFileSync(entry, "utf8"));
   const scripts = [false, true].map((tracksUse) => {
     const options: ProbeOptions = {
       marker: MARKER,
@@ -57,7 +58,8 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
   });
   const argsFor = (script: string) => {
     const preload = runtime.name === "node" ? ["--import", pathToFileURL(script).href] : ["--preload", script];
-    const before = { deno: ["run", "-A", "--quiet"], bun: ["--no-env-file"] }[runtime.name as string] ?? [];
+    const node = deployable?.target === "lambda" ? ["--expose-gc"] : []; // As Lambda starts it.
+    const before = { deno: ["run", "-A", "--quiet"], bun: ["--no-env-file"], node }[runtime.name as string] ?? [];
     return [...before, ...exportsHandler ? [script] : [...preload, entry], ...setup.args];
   };
   return {
@@ -128,28 +130,8 @@ export function restoredSubject(runtime: Installed, blob: string, setup: Setup):
 
 /** workerd, whose clocks cannot be trusted from inside. */
 export async function workerdSubject(runtime: Installed, setup: Setup): Promise<Subject> {
-  const { outputFiles: [{ text }] } = await bundle({
-    entryPoints: [setup.entry],
-    format: "esm",
-    minify: true,
-    conditions: ["workerd", "worker"],
-    external: ["cloudflare:*", "node:*"],
-  });
-  const flags = /["']node:/.test(text.replace(/getBuiltinModule\("node:/g, "")) ? '"nodejs_compat"' : "";
-  writeFileSync(join(setup.folder, "worker.js"), text);
-  writeFileSync(
-    join(setup.folder, "config.capnp"),
-    `using Workerd = import "/workerd/workerd.capnp";
-    const config :Workerd.Config = (
-      services = [(name = "main", worker = (
-        modules = [(name = "worker.js", esModule = embed "worker.js")],
-        compatibilityDate = "${runtime.version}",
-        compatibilityFlags = [${flags}]
-      ))],
-      sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")]
-    );`,
-  );
-  const args = ["serve", join(setup.folder, "config.capnp"), "--control-fd=1"];
+  const { entry, deployable, folder } = setup;
+  const args = deployable ? serveDeployable(dirname(entry), folder) : await serveEntry(entry, folder, runtime.version);
   return {
     runtime,
     start: "cold",

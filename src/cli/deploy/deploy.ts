@@ -1,11 +1,12 @@
 import { realpathSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
+import process from "node:process";
 import { CommandError, note, say, warn } from "../command.ts";
 import { findPackage } from "../project.ts";
 import { findRuntime, type Installed } from "../runtimes.ts";
 import { toBytecode } from "./bytecode.ts";
 import { makeCaches } from "./caches.ts";
-import { copyPackages } from "./externals.ts";
+import { copyPackages, hasAddon } from "./externals.ts";
 import { replaceFolder, writeFiles, writeMarker } from "./folder.ts";
 import { type Mapped, toFunction } from "./functions.ts";
 import { indexOf, NODE_ADAPTER, requireLine, STACK_MAPS } from "./generated.ts";
@@ -106,6 +107,9 @@ function copyUnbundled({ project, target, external }: Job, { packages, urls }: U
   }
   copyPackages(packages, folder);
   if (packages.size) say(`Copied with their dependencies: ${[...packages.keys()].join(", ")}`);
+  if (target.name === "lambda" && process.platform !== "linux" && [...packages.values()].some(hasAddon)) {
+    warn(`The native addons that are copied are for ${process.platform}, and Lambda runs Linux. Build on Linux.`);
+  }
   if (urls.size) warn(`These are not in the deployable, and Deno will fetch them: ${[...urls].join(", ")}`);
   if (target.name === "node" && !findPackage(NODE_ADAPTER, project.root)) {
     note(`A server will answer faster if ${NODE_ADAPTER} is installed when it is built.`);

@@ -61,11 +61,16 @@ export function checkFolder({ out, entry, project: { root } }: Job): void {
   const names = readdirSync(out);
   const marker = markerIn(out);
   if (marker && marker.format > FORMAT) refuse("a later Vernal wrote it", `Remove ${shown}, or upgrade Vernal.`);
-  if (marker || !names.length) return;
+  if (marker || !names.length || isPlainBundle(out, names)) return;
   refuse(
     `it has files that vernal build did not write (${names.slice(0, 3).join(", ")}${names.length > 3 ? ", …" : ""})`,
     `If they are only an earlier bundle, remove ${shown}. Otherwise choose another --out.`,
   );
+}
+
+/** Whether all that a folder holds is what the `bundle` script of `vernal init` writes: Vernal, minified in one file. */
+function isPlainBundle(folder: string, names: string[]): boolean {
+  return `${names}` === "index.mjs" && readFileSync(join(folder, "index.mjs"), "utf8").includes('"vernal.probe"');
 }
 
 /** Follows the links in as much of a path as exists. */

@@ -41,12 +41,16 @@ export function setupOf({ target, project, nativeFetch }: Job): string {
       "mapStackTraces(mapsFrom(maps));",
     );
   }
-  if (target.runtime === "node") {
+  if (target.chunks === "functions") {
     lines.push(
       importOwn("mapsIn, mapStackTraces", "serverless/deployable/stack-traces"),
+      "mapStackTraces(mapsIn(import.meta.dirname));",
+    );
+  }
+  if (target.runtime === "node") {
+    lines.push(
       importOwn("addToEveryRun, reportCaches", "serverless/deployable/sources"),
       'import { bootstrapInitializer } from "vernal";',
-      "mapStackTraces(mapsIn(import.meta.dirname));",
       `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
     );
   }

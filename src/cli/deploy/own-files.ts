@@ -16,12 +16,14 @@ export type OwnFiles = Map<string, string[]>;
 export const META = "__vernalMeta";
 
 const TEXT = String.raw`["'\x60]([^"'\x60$\n]+)["'\x60]`;
-const FOLDER = String.raw`(?:__dirname|import\.meta\.dirname)`;
+const FOLDER = String.raw`(?:__dirname|import\.meta\.dirname|import\.meta\.url\)\))`;
 const MENTIONS = [
   String.raw`new URL\(\s*(${TEXT})\s*,\s*import\.meta\.url`,
   String.raw`${FOLDER}((?:\s*[,+]\s*${TEXT})+)`,
   String.raw`\$\{${FOLDER}\}([^\x60$\n]+)`,
 ];
+/** The bundler does not follow a `require` that a module has made for itself. */
+const OWN_REQUIRE = String.raw`(?:\brequire|import\.meta\.url\))\((?=.\.)(${TEXT})`;
 
 /** Files of the project that are left behind, though the code names them. */
 const SECRET_FILE = /\.(pem|key|p12|pfx|jks)$|^id_[a-z\d]+$|secret|credential/i;
@@ -47,7 +49,8 @@ export function ownFiles({ project: { root }, entry, out }: Job, found: OwnFiles
 }
 
 function filesNamedIn(code: string, folder: string): string[] {
-  const paths = MENTIONS.flatMap((pattern) => [...code.matchAll(new RegExp(pattern, "g"))]).map(([, words]) => {
+  const patterns = code.includes("createRequire") ? [...MENTIONS, OWN_REQUIRE] : MENTIONS;
+  const paths = patterns.flatMap((pattern) => [...code.matchAll(new RegExp(pattern, "g"))]).map(([, words]) => {
     const parts = [...words.matchAll(new RegExp(TEXT, "g"))].map((match) => match[1]);
     return resolve(join(folder, ...parts.length ? parts : [words]));
   });

@@ -46,8 +46,8 @@ export function packages(job: Job, unbundled: Unbundled): Plugin {
     args: OnResolveArgs,
   ): Promise<OnResolveResult | undefined> {
     const { kind, resolveDir, importer } = args;
-    const name = /^(@[^/]+\/)?[^/]+/.exec(specifier)![0];
-    const link = findPackage(name, resolveDir);
+    const name = /^(@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? "";
+    const link = name && findPackage(name, resolveDir);
     const folder = link && realpathSync(link);
     if (folder && !addons.has(folder)) {
       addons.set(folder, name !== "vernal" && target.name !== "workers" && hasAddon(folder));
@@ -70,7 +70,8 @@ export function packages(job: Job, unbundled: Unbundled): Plugin {
     if (better === args.path && !isOptional) return undefined;
     const { path, sideEffects, errors } = await build.resolve(better, { kind, resolveDir, pluginData: true });
     // A dependency's `require` of what is not installed fails when it is run, if ever, as it would without a build.
-    return errors.length ? (isOptional ? leave(specifier, args) : { errors }) : { path, sideEffects };
+    if (errors.length) return isOptional ? leave(specifier, args) : { errors };
+    return better === args.path ? undefined : { path, sideEffects };
   }
 
   return {
@@ -84,14 +85,15 @@ export function packages(job: Job, unbundled: Unbundled): Plugin {
         if (args.pluginData || args.kind === "entry-point" || /^[a-z]:\\/i.test(args.path)) return undefined;
         const mapped = packageOf(args.importer) ? args.path : throughImportMap(args.path, project);
         const specifier = mapped.replace(/^npm:\/?(@?[^@]+?)(@[^/]*)?(?=\/|$)/, "$1");
-        if (isBuiltin(specifier) || specifier.startsWith("node:")) {
-          const isReplaced = target.name === "workers" && !specifier.startsWith("node:") && await resolves(build, args);
-          return isReplaced ? undefined : leave(specifier.replace(/^(node:)?/, "node:"), args);
-        }
         if (/^(bun$|(bun|cloudflare|workerd):)/.test(specifier)) {
           const isThere = target.name === (specifier.startsWith("bun") ? "bun" : "workers");
           if (isThere || args.kind !== "import-statement") return leave(specifier, args);
           return { errors: [{ text: `"${specifier}" does not exist on the ${target.name} target` }] };
+        }
+        // Bun counts two packages among its built-ins, and this command may be running on Bun.
+        if ((isBuiltin(specifier) && !/^(ws|undici)$/.test(specifier)) || specifier.startsWith("node:")) {
+          const isReplaced = target.name === "workers" && !specifier.startsWith("node:") && await resolves(build, args);
+          return isReplaced ? undefined : leave(specifier.replace(/^(node:)?/, "node:"), args);
         }
         if (/^(jsr|https?):/.test(specifier)) {
           if (target.name === "deno") return unbundled.urls.add(specifier) && leave(specifier, args);

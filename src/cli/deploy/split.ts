@@ -65,12 +65,13 @@ export async function split(job: Job, resolution: Resolution): Promise<Bundled> 
   // Each `import()` gets a module in front of its target. Since that exports `then`, the importer gets the target itself.
   const fronts = new Map<string, string>();
   for (const [module, earlier] of before) {
-    if (!/\.[cm]?[jt]sx?$/.test(module)) continue;
+    if (!isScript(module)) continue;
     const name = (packageOf(module)?.split("/").at(-1) ?? basename(module, extname(module))).replace(/[^\w-]/g, "_");
     fronts.set(module, `vernal:${fronts.size}/${name}.mjs`);
     generated.set(
       fronts.get(module)!,
-      earlier.map((other) => `import ${specifierOf(other)};\n`).join("") +
+      earlier.filter((other) => other === SETUP || isScript(other)).map((other) => `import ${specifierOf(other)};\n`)
+        .join("") +
         `import * as target from ${specifierOf(module)};\nexport const then = (resolve) => resolve(target);`,
     );
   }
@@ -113,6 +114,11 @@ export async function split(job: Job, resolution: Resolution): Promise<Bundled> 
     path,
   ) => [basename(path), files.get(join(root, path))!.contents]);
   return { chunks, exports, assets: Object.fromEntries(assets) };
+}
+
+/** Whether a module is a file of code, and not JSON, an asset or a stand-in of the bundler's. */
+function isScript(module: string): boolean {
+  return /^[^:]*\.[cm]?[jt]sx?$/.test(module);
 }
 
 function importersOf({ inputs }: Metafile, module: string): [importer: string, specifier: string][] {

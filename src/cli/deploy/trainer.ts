@@ -1,6 +1,7 @@
 // Runs in a Node process of its own, in the folder that is being built. It runs as much of the application as it is
 // allowed to, and then saves what V8 has compiled.
 import { readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import process from "node:process";
 import { Script } from "node:vm";
 import type { Namespace } from "../../serverless/deployable/bindings.ts";
@@ -42,7 +43,8 @@ export async function train(index: Index, lesson: Lesson): Promise<void> {
   const compile = (path: string) => {
     const isWhole = lesson.whole.some((chunk) => pathOf(chunk) === path);
     if (isWhole) setFlag("--no-lazy");
-    if (!scripts.has(path)) scripts.set(path, new Script(readFileSync(path, "utf8"), { filename: path }));
+    // The name goes into the cache, so it must not be a path of this machine.
+    if (!scripts.has(path)) scripts.set(path, new Script(readFileSync(path, "utf8"), { filename: basename(path) }));
     if (isWhole) setFlag("--lazy");
     return scripts.get(path)!;
   };

@@ -36,7 +36,7 @@ export function run(args: string[]): Promise<void> {
     say(`  npm install ${Object.keys(descriptor.dependencies).filter((name) => name !== "vernal").join(" ")}`);
     say(`  npm install --save-dev ${Object.keys(descriptor.devDependencies).join(" ")}`);
   } else say("  npm install");
-  say(`  ${target.task} test\n  ${target.task} ${"start" in target.scripts ? "start" : "bundle"}`);
+  say(`  ${target.task} test\n  ${target.task} ${"start" in target.scripts ? "start" : "build"}`);
   return Promise.resolve();
 }
 

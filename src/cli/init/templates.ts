@@ -23,34 +23,39 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     task: "deno task",
     entry: SERVER,
     scripts: {
-      build: "deno run -A npm:vernal build",
-      start: "deno task build && deno run --allow-net --allow-env --allow-read=. src/main.ts",
-      test: "deno task build && deno test --allow-env",
+      build: "deno run -A npm:vernal build --target deno",
+      start: "deno task build && deno run --allow-net --allow-env --allow-read=. dist/index.js",
+      test: "deno run -A npm:vernal build && deno test --allow-env src",
     },
   },
   bun: {
     task: "bun run",
     entry: SERVER,
     scripts: {
-      build: "bun --bun vernal build",
-      start: "bun run build && bun --no-env-file src/main.ts",
-      test: "bun run build && bun test",
+      build: "bun --bun vernal build --target bun",
+      start: "bun run build && bun --no-env-file dist/index.js",
+      test: "bun --bun vernal build && bun test",
     },
   },
   node: {
     task: "npm run",
     entry: SERVER,
     dependencies: { "@hono/node-server": "^2.0.0" },
-    scripts: { build: "vernal build", start: "vernal build && node src/main.ts", test: "vernal build && node --test" },
+    scripts: {
+      build: "vernal build --target node --train /",
+      start: "npm run build && node dist/index.js",
+      test: "vernal build && node --test",
+    },
   },
   workers: {
     task: "npm run",
     entry: { imports: 'import { worker } from "vernal/workers";\n', code: "export default worker(hosted);" },
     devDependencies: { wrangler: "^4.0.0" },
     scripts: {
-      build: "vernal build --runtime workerd",
-      start: "npm run build && wrangler dev",
-      test: "npm run build && node --test",
+      build: "vernal build --target workers",
+      deploy: "npm run build && wrangler deploy --config dist/wrangler.json",
+      start: "vernal build --runtime workerd && wrangler dev",
+      test: "vernal build --runtime workerd && node --test",
     },
     files: (name) => ({ "wrangler.json": json({ name, main: "src/main.ts", compatibility_date: "2026-01-01" }) }),
   },
@@ -62,7 +67,8 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     },
     devDependencies: { esbuild: "^0.28.0" },
     scripts: {
-      build: "vernal build",
+      build: "vernal build --target lambda --train /",
+      // One plain file, with no cache, for a tool that does its own packaging.
       bundle:
         "vernal build && esbuild src/main.ts --bundle --minify --format=esm --platform=node --outfile=dist/index.mjs",
       test: "vernal build && node --test",

@@ -57,7 +57,7 @@ export function link(
   async function importAny(specifier: string, options?: ImportCallOptions): Promise<Namespace> {
     if (index.chunks.includes(specifier)) return importChunk(specifier);
     // An import of a built-in reads all of its exports, and some of those take tens of milliseconds to make.
-    const builtin = globalThis.process.getBuiltinModule(`${specifier}`);
+    const builtin = /^node:/.test(specifier) && globalThis.process.getBuiltinModule(specifier);
     if (builtin) return namespaceOf(builtin);
     loaded.set(IMPORTED + specifier, await index.import(specifier, options));
     return loaded.get(IMPORTED + specifier)!;
@@ -68,7 +68,7 @@ export function link(
     if (id.startsWith(IMPORTED)) return liveBindings(() => loaded.get(id)!);
     return loaded.get(id) ?? requireFile(id);
   }
-  require.resolve = requireFile.resolve;
+  Object.assign(require, requireFile);
 
   function moduleOf(name: string): Module {
     if (name === index.chunks[0]) return { meta: index.meta, caches, import: importAny };

@@ -2,6 +2,8 @@
 export interface Require {
   (id: string): unknown;
   resolve(id: string, options?: { paths?: string[] }): string;
+  /** Empty, since bundled modules are in no cache that could be cleared. */
+  cache: object;
 }
 
 /** A `require` that costs nothing until it is called. On Deno, making a real one loads the Node compatibility layer. */
@@ -13,5 +15,6 @@ export function requireFrom(url: string): Require {
     return globalThis.process.getBuiltinModule(id) ?? real()(id);
   };
   require.resolve = (id: string, options?: { paths?: string[] }) => real().resolve(id, options);
+  require.cache = {};
   return require;
 }
