@@ -95,7 +95,7 @@ test("a cache that is missing, stale, damaged or rejected changes nothing but th
     ["missing", (chunk) => rmSync(`${chunk}.gc.cache`)],
     ["stale", (chunk) => edit(chunk, (bytes) => `${bytes}`.replace('"first"', '"other"'))],
     ["damaged", (chunk) => edit(`${chunk}.gc.cache`, flipped((length) => length >> 1))],
-    ["damaged", (chunk) => edit(`${chunk}.gc.cache`, flipped((length) => length - 1))],
+    ["damaged", (chunk) => edit(`${chunk}.gc.cache`, flipped(() => 5))],
     ["damaged", (chunk) => edit(`${chunk}.gc.cache`, (bytes) => bytes.subarray(0, 7))],
     ["rejected", () => {}, ["--expose-gc", "--no-flush-bytecode"]],
   ];

@@ -1,7 +1,11 @@
 // V8 compares only the length of the source with a cache, and does not check the cache's own bytes: a stale one would
-// run old code, and a damaged one can crash the process. So a cache's file starts with a checksum of each.
+// run old code, and a damaged one can crash the process. So a cache's file holds a copy of each to compare with:
 //
-//   format | checksum of the chunk | checksum of the rest | 0 | V8's data       (32 bits each, little-endian)
+//   format (32 bits) | length of V8's data (32 bits) | V8's data | the same again | the chunk that it was made from
+//
+// Checksums would be smaller. But comparing is native code, and takes a quarter of the time of summing in a cold
+// JavaScript loop, or of loading node:zlib or node:crypto.
+import type { Buffer } from "node:buffer";
 
 /** What became of a chunk's cache. `rejected` is V8's verdict on one from another version or made under other flags. */
 export type CacheState = "used" | "missing" | "stale" | "damaged" | "rejected";
@@ -19,7 +23,7 @@ export interface CacheLog {
 }
 
 const FORMAT = 1;
-const HEADER = 16;
+const HEADER = 8;
 
 /** V8 takes a cache only under the flags that it was made under, and Lambda starts Node with `--expose-gc`. */
 export function cachePathOf(chunkPath: string, exposesGc: boolean): string {
@@ -27,29 +31,18 @@ export function cachePathOf(chunkPath: string, exposesGc: boolean): string {
 }
 
 /** The content of a cache's file. */
-export function seal(source: Uint8Array, data: Uint8Array): Uint8Array {
-  const file = new Uint8Array(HEADER + data.length);
-  const header = new DataView(file.buffer);
-  [FORMAT, checksum(source), checksum(data)].forEach((word, index) => header.setInt32(4 * index, word, true));
-  file.set(data, HEADER);
+export function seal(source: Buffer, data: Buffer): Buffer {
+  const file = globalThis.Buffer.concat([new Uint8Array(HEADER), data, data, source]);
+  file.writeUInt32LE(FORMAT, 0);
+  file.writeUInt32LE(data.length, 4);
   return file;
 }
 
 /** V8's data from a cache's file, or why it must not be used. */
-export function unseal(source: Uint8Array, file: Uint8Array): Uint8Array | CacheState {
-  if (file.length <= HEADER) return "damaged";
-  const header = new DataView(file.buffer, file.byteOffset, HEADER);
-  const data = file.subarray(HEADER);
-  if (header.getInt32(0, true) !== FORMAT || header.getInt32(8, true) !== checksum(data)) return "damaged";
-  return header.getInt32(4, true) === checksum(source) ? data : "stale";
-}
-
-/** Finds accidents, not forgeries. Loading `node:zlib` or `node:crypto` for theirs would take longer than this does. */
-function checksum(bytes: Uint8Array): number {
-  const aligned = bytes.byteOffset % 4 ? new Uint8Array(bytes) : bytes;
-  const words = new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
-  let sum = bytes.length;
-  for (let index = 0; index < words.length; index++) sum = (sum << 5) + sum + (sum >>> 27) + words[index] | 0;
-  for (let index = 4 * words.length; index < bytes.length; index++) sum = (sum << 5) + sum + bytes[index] | 0;
-  return sum;
+export function unseal(source: Buffer, file: Buffer): Buffer | CacheState {
+  if (file.length < HEADER || file.readUInt32LE(0) !== FORMAT) return "damaged";
+  const length = file.readUInt32LE(4);
+  const [data, copy] = [HEADER, HEADER + length].map((start) => file.subarray(start, start + length));
+  if (!length || file.length <= HEADER + 2 * length || !data.equals(copy)) return "damaged";
+  return source.equals(file.subarray(HEADER + 2 * length)) ? data : "stale";
 }
