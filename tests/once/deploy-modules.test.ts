@@ -66,6 +66,7 @@ for (const target of TARGETS) {
     });
     assert.deepEqual(await server.json("/lazy/broken"), [["at the top level", "at the top level"], 1]);
     assert.match(await server.text("/lazy/stack"), /^Error: here\n.*src\/group\.ts:8:\d+\)?\n/);
+    assert.doesNotMatch(server.output.all, /warn/i);
   });
 }
 

@@ -31,7 +31,7 @@ export async function withOwnCode(contents: string, { globalName }: { globalName
   return text;
 }
 
-/** The module that is evaluated before any of the entry's code. */
+/** The module that is evaluated before any of the entry's code. Bun and Deno read source maps by themselves. */
 export function setupOf({ target, project, nativeFetch }: Job): string {
   const lines: string[] = [];
   if (target.name === "workers") {
@@ -41,16 +41,12 @@ export function setupOf({ target, project, nativeFetch }: Job): string {
       "mapStackTraces(mapsFrom(maps));",
     );
   }
-  if (target.chunks === "functions") {
-    lines.push(
-      importOwn("mapsIn, mapStackTraces", "serverless/deployable/stack-traces"),
-      "mapStackTraces(mapsIn(import.meta.dirname));",
-    );
-  }
   if (target.runtime === "node") {
     lines.push(
+      importOwn("mapsIn, mapStackTraces", "serverless/deployable/stack-traces"),
       importOwn("addToEveryRun, reportCaches", "serverless/deployable/sources"),
       'import { bootstrapInitializer } from "vernal";',
+      "mapStackTraces(mapsIn(import.meta.dirname));",
       `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
     );
   }

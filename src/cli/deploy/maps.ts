@@ -39,7 +39,7 @@ export function compose(last: SourceMap, first: SourceMap): SourceMap {
   const earlier = decode(first.mappings);
   return withSegments(first.sources, last, ([column, , line, sourceColumn]) => {
     const origin = line === undefined ? undefined : segmentAt(earlier[line], sourceColumn!);
-    return origin?.length === 4 ? [column, origin[1], origin[2], origin[3]] : [column];
+    return origin?.length === 4 ? [column, origin[1], origin[2], origin[3]] : undefined;
   });
 }
 
@@ -55,12 +55,16 @@ export function withoutPackages(map: SourceMap): SourceMap {
   );
 }
 
-function withSegments(sources: string[], { mappings }: SourceMap, change: (segment: Segment) => Segment): SourceMap {
+function withSegments(
+  sources: string[],
+  { mappings }: SourceMap,
+  change: (segment: Segment) => Segment | undefined,
+): SourceMap {
   const previous = [0, 0, 0, 0];
   const lines = decode(mappings).map((segments) => {
     previous[0] = 0;
     // Of several segments in a row that have no origin, the first says it all.
-    const changed = segments.map(change).filter((segment, index, all) =>
+    const changed = segments.map(change).filter((segment) => !!segment).filter((segment, index, all) =>
       segment.length > 1 || all[index - 1]?.length > 1
     );
     return changed.map((segment) =>
@@ -71,7 +75,14 @@ function withSegments(sources: string[], { mappings }: SourceMap, change: (segme
       }).join("")
     ).join(",");
   });
-  return { version: 3, sources, names: [], mappings: lines.join(";") } as SourceMap;
+  // Bun refuses a map that has no entry for the content of each source.
+  return {
+    version: 3,
+    sources,
+    sourcesContent: sources.map(() => null),
+    names: [],
+    mappings: lines.join(";"),
+  } as SourceMap;
 }
 
 function digitsOf(value: number): string {
