@@ -127,8 +127,22 @@ test("Lambda's zip holds the folder, and --native-fetch brings Node's own classe
   );
 });
 
+test("a server for Node carries its adapter, and answers with neither undici nor HTTP/2 loaded", async () => {
+  const cwd = project({
+    ...HOSTS,
+    "src/api.ts": `import { routes } from "vernal/web";
+      export const api = routes({ name: "api", mount: (app) => app.post("/", async (c) =>
+        c.json([await c.req.json(), process.moduleLoadList.filter((name) => /undici\\/undici|Module http2/.test(name))])) });`,
+  });
+  await build(cwd, "node");
+  await using server = await serve("node", moved(join(cwd, "dist")));
+  assert.deepEqual(await server.json("/", { method: "POST", body: '"sent"' }), ["sent", []]);
+  assert.doesNotMatch(server.output.all, /Install @hono/);
+});
+
 test("a build that fails leaves the last deployable, and one that succeeds leaves nothing of it", async () => {
   const cwd = project(APPLICATION);
+  write(cwd, { "dist/index.mjs": 'Symbol.for("vernal.probe");' }); // As the bundle script of vernal init leaves it.
   await build(cwd, "lambda", "--entry", "hosts/lambda.ts");
   const [before, beside] = [filesIn(join(cwd, "dist")), readdirSync(cwd)];
   const { code, stderr } = await buildWith({ VAULT_WORD: "refuse" }, cwd, "lambda", "--train", "/");

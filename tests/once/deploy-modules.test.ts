@@ -115,17 +115,23 @@ for (const [target, [command, ...args]] of Object.entries(RUN)) {
         import outer, { calls, call } from "outer";
         import other from "other";
         import reader from "reader";
-        import { isMain, page } from "../lib/page.ts";
+        import facts from "./facts.json" with { type: "json" };
+        import { isMain, page, version } from "../lib/page.ts";
         call();
+        await import("./page.ts");
         const name = "node:" + "os";
-        export const found = { outer, calls, other, reader, page, isMain, os: typeof (await import(name)).EOL,
+        export const found = { outer, calls, other, reader, facts, version, page, isMain, os: typeof (await import(name)).EOL,
           self: path.basename(import.meta.url), type: JSON.parse(readFileSync(import.meta.dirname + "/package.json", "utf8")).type };
         const odd = class Named {}.name;
         export { odd as "an odd name" };
         export default await Promise.resolve("default");
         if (import.meta.main) console.log("main");`,
       "lib/page.ts": `import { readFileSync } from "node:fs";
+        import { createRequire } from "node:module";
+        export const { version } = createRequire(import.meta.url)("./version.json");
         export const page = readFileSync(new URL("../pages/a b.txt", import.meta.url), "utf8"), isMain = import.meta.main;`,
+      "lib/version.json": { version: 7 },
+      "lib/facts.json": [1],
       "pages/a b.txt": "page",
       "node_modules/reader/package.json": { name: "reader", main: "lib/index.js" },
       "node_modules/reader/lib/index.js":
@@ -162,6 +168,8 @@ for (const [target, [command, ...args]] of Object.entries(RUN)) {
         calls: 1,
         other: "two",
         reader: "data",
+        facts: [1],
+        version: 7,
         page: "page",
         isMain: false,
         os: "string",

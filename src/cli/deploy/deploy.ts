@@ -9,8 +9,9 @@ import { makeCaches } from "./caches.ts";
 import { copyPackages, hasAddon } from "./externals.ts";
 import { replaceFolder, writeFiles, writeMarker } from "./folder.ts";
 import { type Mapped, toFunction } from "./functions.ts";
-import { indexOf, NODE_ADAPTER, requireLine, STACK_MAPS } from "./generated.ts";
+import { indexOf, requireLine, STACK_MAPS } from "./generated.ts";
 import { oneLineDown, portableMap, withoutPackages } from "./maps.ts";
+import { lighterAdapter, NODE_ADAPTER } from "./node-adapter.ts";
 import { copyOwnFiles, META, type OwnFiles, ownFiles } from "./own-files.ts";
 import { packages, type Resolution, type Unbundled } from "./packages.ts";
 import { kilobytes, sizesOf } from "./sizes.ts";
@@ -33,7 +34,11 @@ export async function deploy(job: Job): Promise<void> {
       loader: { ".node": "copy" },
       define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename", [META]: "import.meta" },
     },
-    plugins: [packages(job, unbundled), ownFiles(job, named)],
+    plugins: [
+      packages(job, unbundled),
+      ...target.name === "node" && !job.nativeFetch ? [lighterAdapter()] : [],
+      ownFiles(job, named),
+    ],
   };
   const bundled = await split(job, resolution);
 

@@ -2,13 +2,13 @@
 import { fileURLToPath } from "node:url";
 import { bundle } from "../bundler.ts";
 import { findPackage } from "../project.ts";
+import { NODE_ADAPTER } from "./node-adapter.ts";
 import type { Job } from "./targets.ts";
 
 /** In a chunk that is a function, the parameter that is its `Module`. */
 export const MODULE = "__vernalModule";
 /** The module of a Worker that holds its source maps. */
 export const STACK_MAPS = "./stack-maps.js";
-export const NODE_ADAPTER = "@hono/node-server";
 
 const literal = JSON.stringify;
 
