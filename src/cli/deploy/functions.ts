@@ -16,6 +16,9 @@ export interface Mapped {
   readonly map: SourceMap;
 }
 
+/** Takes the exports. Assigning them to something would put its name before that of each function in a stack trace. */
+const GIVE = "__vernalGive";
+
 // These match only what the bundler itself prints: the specifier must be a marked one or the name of a chunk.
 const IMPORT = /^import (?:([\w$\s,{}*]+) from )?"([^"\n]+)"(?: with (\{[^}]*}))?;$/gm;
 const EXPORTS = /^export \{([^}]*)};\n(?=(\/\*![^]*|\/\/![^]*)?$(?![^]))/m;
@@ -44,9 +47,7 @@ export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<M
   const alias = aliasForImport(body);
   const inline = Buffer.from(JSON.stringify(oneLineDown(map))).toString("base64");
   const result = await transform(
-    `${lifted.join(" ")} ${MODULE}.exports = (async function () {\n${
-      alias.hide(body)
-    }\nreturn { ${exports} }; })();\n` +
+    `${lifted.join(" ")} ${GIVE}((async function () {\n${alias.hide(body)}\nreturn { ${exports} }; })());\n` +
       `//# sourceMappingURL=data:application/json;base64,${inline}`,
     {
       format: "cjs",
@@ -57,8 +58,10 @@ export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<M
       sourcesContent: false,
       define: { "import.meta": `${MODULE}.meta`, [alias.name]: `${MODULE}.import` },
       // `process` is a parameter so that no later tool takes `process.env` for something that it may fill in.
-      banner: `({imports:${JSON.stringify(imports)},run:(function(require,${MODULE},process){"use strict";`,
-      footer: `return ${MODULE}.exports})})`,
+      banner: `({imports:${
+        JSON.stringify(imports)
+      },run:(require,${MODULE},process)=>new Promise(${GIVE}=>{"use strict";`,
+      footer: "})})",
     },
   );
   return { code: alias.restore(result.code), map: JSON.parse(result.map) };

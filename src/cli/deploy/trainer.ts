@@ -1,7 +1,6 @@
 // Runs in a Node process of its own, in the folder that is being built. It runs as much of the application as it is
 // allowed to, and then saves what V8 has compiled.
 import { readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
 import process from "node:process";
 import { Script } from "node:vm";
 import type { Namespace } from "../../serverless/deployable/bindings.ts";
@@ -41,10 +40,11 @@ export async function train(index: Index, lesson: Lesson): Promise<void> {
   const pathOf = (chunk: string) => index.meta.dirname + chunk.slice(1);
   const scripts = new Map<string, Script>();
   const compile = (path: string) => {
-    const isWhole = lesson.whole.some((chunk) => pathOf(chunk) === path);
+    // The name goes into the cache, which must have no path of this machine. V8 would save a slice with all of its string.
+    const filename = index.chunks.find((chunk) => pathOf(chunk) === path)!;
+    const isWhole = lesson.whole.includes(filename);
     if (isWhole) setFlag("--no-lazy");
-    // The name goes into the cache, so it must not be a path of this machine.
-    if (!scripts.has(path)) scripts.set(path, new Script(readFileSync(path, "utf8"), { filename: basename(path) }));
+    if (!scripts.has(path)) scripts.set(path, new Script(readFileSync(path, "utf8"), { filename }));
     if (isWhole) setFlag("--lazy");
     return scripts.get(path)!;
   };
