@@ -46,7 +46,7 @@ export async function deploy(job: Job): Promise<void> {
     writeMarker(folder, job, bundled.exports);
     writeFiles(folder, bundled.assets);
     writeFiles(folder, compiler ? await asFunctions(job, bundled, compiler) : await asModules(job, bundled));
-    if (wrangler) writeFiles(folder, { "wrangler.json": deployConfigOf(wrangler, job) });
+    if (wrangler) writeFiles(folder, { "wrangler.json": deployConfigOf(wrangler, job, bundled.chunks.length > 1) });
     say(`\n${sizesOf(bundled.chunks, { folder, root })}\n`);
     copyUnbundled(job, unbundled, folder);
     const isBundled = (module: string) =>

@@ -35,6 +35,8 @@ const BUNDLING =
 const PATHS =
   /^(assets\.directory|site\.bucket|d1_databases\.migrations_(dir|pattern)|containers\.image_build_context|(wasm_modules|text_blobs|data_blobs)\..*)$/;
 
+const NEW_REGISTRY_BY_DEFAULT = "2026-11-17";
+
 export function readWranglerConfig({ root, name = basename(root) }: Project): WranglerConfig {
   const path = ["json", "jsonc", "toml"].map((type) => join(root, `wrangler.${type}`)).find((path) => existsSync(path));
   if (path) return path.endsWith(".toml") ? readToml(path, root) : readJsonc(path);
@@ -92,8 +94,27 @@ export function bundlingOf(config: WranglerConfig): BuildOptions {
   };
 }
 
+/** workerd compiles every module at start unless it has its new module registry. A project that has chosen is obeyed. */
+function compilingLazily(config: WranglerConfig): WranglerConfig {
+  const flagsFor = ({ compatibility_date: date = "", compatibility_flags: flags = [] }: WranglerConfig) => {
+    const isSettled = date >= NEW_REGISTRY_BY_DEFAULT || flags.some((flag) => flag.endsWith("_module_registry"));
+    return isSettled ? flags : [...flags, "new_module_registry"];
+  };
+  const environments = Object.entries(config.env ?? {})
+    .map(([name, own]) => [name, { ...own, compatibility_flags: flagsFor({ ...config, ...own }) }]);
+  return {
+    ...config,
+    compatibility_flags: flagsFor(config),
+    ...config.env && { env: Object.fromEntries(environments) },
+  };
+}
+
 /** The text of the deployable's wrangler.json. */
-export function deployConfigOf(config: WranglerConfig, { project: { root }, out }: Job): string {
+export function deployConfigOf(
+  config: WranglerConfig,
+  { project: { root }, out }: Job,
+  hasLazyChunks: boolean,
+): string {
   const rebased = (value: unknown, keys: string[]): unknown => {
     const place = keys.slice(-2).join(".");
     if (typeof value === "string" && (PATHS.test(place) || (place === "containers.image" && value.startsWith(".")))) {
@@ -116,5 +137,11 @@ export function deployConfigOf(config: WranglerConfig, { project: { root }, out 
     fallthrough: true,
   }));
   const own = { main: "index.js", no_bundle: true, find_additional_modules: true, rules };
-  return `${JSON.stringify({ upload_source_maps: true, ...rebased(config, []) as object, ...own }, null, 2)}\n`;
+  return `${
+    JSON.stringify(
+      { upload_source_maps: true, ...rebased(hasLazyChunks ? compilingLazily(config) : config, []) as object, ...own },
+      null,
+      2,
+    )
+  }\n`;
 }
