@@ -54,7 +54,10 @@ export function setupOf({ target, project, nativeFetch }: Job): string {
     lines.push(importOwn("installLightFetch", "serverless/lambda/light-fetch/install"), "installLightFetch();");
   }
   if (target.name === "node" && findPackage(NODE_ADAPTER, project.root)) {
-    lines.push(`addToEveryRun({ "~kind": "nodeAdapter", value: () => import(${literal(NODE_ADAPTER)}) });`);
+    lines.push(
+      importOwn("carryAdapter", "serverless/deployable/sources"),
+      `carryAdapter(() => import(${literal(NODE_ADAPTER)}));`,
+    );
   }
   return lines.join("\n");
 }

@@ -1,5 +1,7 @@
 // What a deployable adds to the application that it carries.
+import { extension } from "../../base/extension.ts";
 import type { Logger } from "../../logging/logger.ts";
+import { type NodeAdapter, nodeAdapters } from "../../server/node.ts";
 import type { Step } from "../../startup/timeline.ts";
 import type { CacheLog, CacheState, CacheUse } from "./code-cache.ts";
 
@@ -14,6 +16,11 @@ const REASONS: Readonly<Record<Exclude<CacheState, "used">, string>> = {
 export function addToEveryRun(source: object): void {
   const slot = Symbol.for("vernal.probe");
   Reflect.set(globalThis, slot, [Reflect.get(globalThis, slot) ?? [], source]);
+}
+
+/** Has a server take the adapter that is in the deployable, since there is no `node_modules` to find one in. */
+export function carryAdapter(load: () => Promise<NodeAdapter>): void {
+  addToEveryRun(extension(nodeAdapters, load));
 }
 
 /** A bootstrap initializer's work: a step for each chunk's cache, and one log line for the first that was not used. */
