@@ -66,6 +66,11 @@ test("what init writes for Deno and for Bun passes its test and serves", async (
 
 test("what init writes for Workers and for Lambda passes its test and answers", async () => {
   const [edge, lambda] = [await initialised("workers"), await initialised("lambda")];
+  write(edge, {
+    "src/room.ts": `import { DurableObject, env } from "cloudflare:workers"; import { bean } from "vernal";
+      export class Room extends DurableObject {}
+      export const region = bean({ name: "region", create: () => env.REGION });`,
+  });
   for (const cwd of [edge, lambda]) assert.match(await succeed("npm", ["test"], { cwd }), /pass 1/);
   await succeed("npx", ["wrangler", "deploy", "--dry-run", "--outdir=dist"], {
     cwd: edge,

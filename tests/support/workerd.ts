@@ -15,7 +15,7 @@ export function bundleWorker(entry) {
 }
 
 /** Serves a bundled Worker on real workerd, on loopback, with no way out to the network. */
-export function workerd(code, { flags = [], bindings = "" } = {}) {
+export function workerd(code, { flags = [], bindings = "", more = "" } = {}) {
   const config = `using Workerd = import "/workerd/workerd.capnp";
     const config :Workerd.Config = (
       services = [
@@ -23,7 +23,8 @@ export function workerd(code, { flags = [], bindings = "" } = {}) {
           modules = [(name = "worker.js", esModule = embed "worker.js")],
           compatibilityDate = "2026-01-01",
           compatibilityFlags = ${JSON.stringify(flags)},
-          bindings = [${bindings}]
+          bindings = [${bindings}],
+          ${more}
         )),
         (name = "internet", network = (allow = []))
       ],

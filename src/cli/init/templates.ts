@@ -18,6 +18,40 @@ const DOTENV = `import { dotenvFiles } from "vernal";
 export const dotenv = dotenvFiles();
 `;
 
+const CLOUDFLARE_ON_NODE =
+  `// The tests run on Node, which has no cloudflare: modules. These stand in for them; add what your code uses.
+import { registerHooks } from "node:module";
+
+const MODULES = {
+  "cloudflare:workers": \`
+    class Entrypoint {
+      constructor(ctx, env) {
+        this.ctx = ctx;
+        this.env = env;
+      }
+    }
+    export class DurableObject extends Entrypoint {}
+    export class WorkerEntrypoint extends Entrypoint {}
+    export class WorkflowEntrypoint extends Entrypoint {}
+    export class RpcTarget {}
+    export class RpcStub {}
+    export const env = {};
+    export const exports = {};
+    export function waitUntil() {}
+    export const withEnv = (_env, work) => work();\`,
+  "cloudflare:workflows": "export class NonRetryableError extends Error {}",
+  "cloudflare:email": "export class EmailMessage { constructor(from, to, raw) { Object.assign(this, { from, to, raw }); } }",
+  "cloudflare:sockets": "export function connect() { throw new Error('Tests have no sockets: use standIn()'); }",
+};
+
+registerHooks({
+  resolve(specifier, context, next) {
+    if (!Object.hasOwn(MODULES, specifier)) return next(specifier, context);
+    return { url: \`data:text/javascript,\${encodeURIComponent(MODULES[specifier])}\`, shortCircuit: true };
+  },
+});
+`;
+
 export const TARGETS: Readonly<Record<string, Target>> = {
   deno: {
     task: "deno task",
@@ -55,9 +89,12 @@ export const TARGETS: Readonly<Record<string, Target>> = {
       build: "vernal build --target workers",
       deploy: "npm run build && wrangler deploy --config dist/wrangler.json",
       start: "vernal build --runtime workerd && wrangler dev",
-      test: "vernal build --runtime workerd && node --test",
+      test: "vernal build --runtime workerd && node --import ./cloudflare-on-node.js --test",
     },
-    files: (name) => ({ "wrangler.json": json({ name, main: "src/main.ts", compatibility_date: "2026-01-01" }) }),
+    files: (name) => ({
+      "wrangler.json": json({ name, main: "src/main.ts", compatibility_date: "2026-01-01" }),
+      "cloudflare-on-node.js": CLOUDFLARE_ON_NODE,
+    }),
   },
   lambda: {
     task: "npm run",

@@ -5,7 +5,7 @@ export interface ScheduledEvent {
   /** Its expression. */
   readonly cron: string;
   /** When it was due, in milliseconds since 1970. */
-  readonly scheduledTime: number | Date;
+  readonly scheduledTime: number;
   /** Always `scheduled`, where it is given. */
   readonly type?: string;
   /** Asks that it is not run again if it fails. */
@@ -41,7 +41,7 @@ export interface QueueBatch<Body = unknown> {
   /** The messages. */
   readonly messages: readonly QueueMessage<Body>[];
   /** What is known of the queue's backlog. */
-  readonly metadata?: {
+  readonly metadata: {
     readonly metrics: { backlogCount: number; backlogBytes: number; oldestMessageTimestamp?: Date };
   };
   /** Marks all of them as delivered. */
@@ -63,7 +63,7 @@ export interface EmailMessage {
   /** The length of that, in bytes. */
   readonly rawSize: number;
   /** Whether it may be forwarded. */
-  readonly canBeForwarded?: boolean;
+  readonly canBeForwarded: boolean;
   /** Refuses it for good, and tells the sender why. */
   setReject(reason: string): void;
   /** Sends it on to a verified address, with any more `X-` headers. */

@@ -10,17 +10,17 @@ export interface TriggerOptions<N extends Needs, Event> extends CommonOptions<N>
   run(needs: Supplied<N>, event: Event, executionContext: WorkerContext): unknown;
 }
 
-/** The execution context of a Worker's event. */
+/** The execution context of a Worker's event. It is Cloudflare's own object, with whatever else that has. */
 export interface WorkerContext extends ExecutionContext {
   /** Lets the origin answer a request if the Worker throws. */
-  passThroughOnException?(): void;
+  passThroughOnException(): void;
   /** What the caller or the configuration has set for this Worker. */
-  readonly props?: unknown;
+  readonly props: unknown;
   /** A binding for each of the Worker's own exports. */
-  readonly exports?: unknown;
+  readonly exports: unknown;
 }
 
-export type Trigger = EventHandler<[event: never, executionContext: WorkerContext]>;
+export type Trigger = EventHandler<[event: never, executionContext: never]>;
 
 export interface TriggerDefinition extends Definition {
   /** The cron expression, or the queue, that it is for. It is here so that finding an event's triggers makes no bean. */

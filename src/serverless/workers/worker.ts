@@ -73,7 +73,7 @@ async function runTriggers(
     await scope.run(async () => {
       for (const node of nodes) {
         const trigger = await scope.resolve(node) as Trigger;
-        await trigger((verdicts?.batch ?? event) as never, host);
+        await trigger((verdicts?.batch ?? event) as never, host as never);
       }
     });
     verdicts?.pass(true);

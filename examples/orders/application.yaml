@@ -1,0 +1,2 @@
+# Where there is no D1. A path keeps the orders between runs.
+orders.file: ":memory:"
