@@ -30,7 +30,7 @@ export const postProcessors: ExtensionPoint<Callback<Environment>> = { kind: "en
 export const initializers: ExtensionPoint<Callback<Context>> = { kind: "initializer" };
 export const runListeners: ExtensionPoint<RunListener> = { kind: "runListener" };
 
-export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", name: "vernal.runner" };
+export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", "~isForStart": true, name: "vernal.runner" };
 
 /** Calls `work` as a step inside `parent`, unless the start has been called off. */
 export function callAsStep(

@@ -139,7 +139,6 @@ export async function started(services: Services, container: Container, step: St
 }
 
 export async function runners(services: Services, container: Container, step: Step): Promise<void> {
-  container.registry.gatheredBy.set(RUNNER.name, "the start");
   const instances = await createAll(container, container.registry.findOwn(RUNNER));
   for (const { node: { name }, value } of instances) {
     const run = value as Callback<Services["args"]>;

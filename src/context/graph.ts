@@ -17,12 +17,7 @@ interface Frame {
 export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] {
   const linked = wireAll(registry, roots);
   checkScopes(linked);
-  for (const [node, wiring] of linked) {
-    node.wiring = wiring;
-    for (const { modifier } of wiring.links) {
-      if (modifier?.count) registry.gatheredBy.set(modifier.target.name, quote(node.name));
-    }
-  }
+  linked.forEach((wiring, node) => node.wiring = wiring);
   return [...linked.keys()];
 }
 

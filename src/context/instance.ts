@@ -53,6 +53,8 @@ export interface Home {
   readonly hold: Promise<void> | undefined;
   /** Finds or begins an instance of a linked bean. `asker` is the one that will wait for it. */
   obtain(node: BeanNode, asker?: Instance): Instance;
+  /** What is open here and in the scopes below. */
+  allOpen(): Instance[];
   /** Acts on a hook that the instance has just registered. */
   onHook(instance: Instance): void;
   /** Stops the instance and runs its cleanups, once. */
@@ -80,8 +82,8 @@ export class Instance {
   awaited: Set<Instance> | undefined;
   /** The beans that it has been given besides its needs. A cyclic one depends on this bean in turn. */
   provided: Map<Instance, { readonly isCyclic: boolean }> | undefined;
-  /** Whether its dependents were given it before it had finished starting. */
-  isLent = false;
+  /** Set if its dependents were given it before it had finished starting. It closes them with it, should the start fail. */
+  recall: (() => Promise<void>) | undefined;
   /** The release of an earlier instance of the same bean that failed. This one is not created before that is over. */
   predecessor: Promise<void> | undefined;
   /** Set while async work on making it goes on, even if that is no longer wanted. It never rejects. */
@@ -107,7 +109,7 @@ export class Instance {
 
   /** Whether it can be given to a bean that needs it. */
   get isUsable(): boolean {
-    return this.state === "ready" || (this.state === "starting" && this.isLent);
+    return this.state === "ready" || (this.state === "starting" && !!this.recall);
   }
 
   /** Resolves when it is ready, and rejects if it never will be. The value is not passed through, as it may have a `then`. */
@@ -127,8 +129,8 @@ export class Instance {
   }
 
   /** Lets its dependents go ahead while it is still starting, because its start is waiting for one of them. */
-  lend(): void {
-    this.isLent = true;
+  lend(recall: () => Promise<void>): void {
+    this.recall = recall;
     this.#usable?.resolve();
   }
 

@@ -64,16 +64,22 @@ export function providersIn(container: Container, module: Module, token: Token):
 }
 
 /** A warning for each new bean that provides a token whose providers were gathered before it came. */
-export function missedProviders({ registry }: Container, lazy: LazyModule, { linked }: Graph): string[] {
-  const isTaken = ({ name }: Token) => lazy.takes.some((taken) => taken.name === name);
-  const newcomers = new Set(linked.map(({ name }) => quote(name)));
+export function missedProviders(container: Container, lazy: LazyModule, { linked }: Graph): string[] {
+  const newcomers = new Set(linked);
+  const gatherers = new Map<string, string>();
+  for (const node of container.registry.list().filter((node) => !newcomers.has(node))) {
+    for (const { modifier } of node.wiring?.links ?? []) {
+      if (modifier?.count) gatherers.set(modifier.target.name, quote(node.name));
+    }
+  }
+  for (const { name } of lazy.takes) gatherers.delete(name);
+  const gathererOf = (token: Token) =>
+    token["~isForStart"] && container.state === "running" ? "the start" : gatherers.get(token.name);
   return linked.flatMap(({ name, definition }) =>
-    tokensOf(definition).flatMap((token) => {
-      const gatherer = registry.gatheredBy.get(token.name);
-      if (!gatherer || newcomers.has(gatherer) || isTaken(token)) return [];
-      return `${quote(name)} in ${lazy.origin} provides ${quote(token.name)}, but comes too late for ${gatherer}. ` +
-        "List it in the application's sources.";
-    })
+    tokensOf(definition).filter(gathererOf).map((token) =>
+      `${quote(name)} in ${lazy.origin} provides ${quote(token.name)}, but comes too late for ${gathererOf(token)}. ` +
+      "List it in the application's sources."
+    )
   );
 }
 

@@ -21,6 +21,8 @@ export type Supplied<N extends Needs> = { readonly [Name in keyof N]: Infer<N[Na
 export interface Token<T = unknown> extends Need<T> {
   /** @internal */
   readonly "~kind": "token";
+  /** @internal Set if its providers are used by the start alone. */
+  readonly "~isForStart"?: boolean;
   /** What it is called. */
   readonly name: string;
 }

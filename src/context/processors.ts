@@ -4,6 +4,7 @@ import type { Ordered, Source, Sources } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { Container } from "./container.ts";
 import type { Definition } from "./definition.ts";
+import { editableIn, isEditable, replace } from "./editing.ts";
 import { beanProcessors } from "./factory.ts";
 import type { Module } from "./module.ts";
 import { definitionProcessors } from "./refresh.ts";
@@ -49,16 +50,16 @@ export function definitionProcessor(
 /** A processor sees the definitions of the module that it came in. Those that are in use are past changing. */
 function definitionsOf(container: Container, module: Module): Definitions {
   const { registry } = container;
-  const nodeOf = (definition: Definition) => registry.find(definition).find((node) => registry.isEditable(node));
+  const nodeOf = (definition: Definition) => registry.find(definition).find((node) => isEditable(registry, node));
   return {
-    list: () => registry.editableIn(module).map(({ definition }) => definition),
+    list: () => editableIn(registry, module).map(({ definition }) => definition),
     add: (sources) => container.add(sources, module.listing("a definition processor")),
     replace(definition) {
       const node = nodeOf(definition);
       if (!node) {
         fail("missing-bean", `There is no bean named ${quote(definition.name)} to replace`, "Use add() for a new one.");
       }
-      registry.replace(node, definition, module);
+      replace(registry, node, definition, module);
     },
     remove(definition) {
       const node = nodeOf(definition);

@@ -1,5 +1,5 @@
 import type { Need, Target } from "./needs.ts";
-import { resolveBean } from "./resolve.ts";
+import { provide } from "./provide.ts";
 import type { DeferredNeed } from "./supply.ts";
 
 /**
@@ -23,7 +23,7 @@ export function provider<T>(target: Target<T>): Need<() => Promise<T>> {
     "~kind": "need",
     target,
     isDeferred: true,
-    supply: (node, owner) => () => resolveBean(owner.home, node, owner) as Promise<T>,
+    supply: (node, owner) => () => provide(owner, node) as Promise<T>,
   };
   return need;
 }

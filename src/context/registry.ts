@@ -15,8 +15,6 @@ export class Registry {
   readonly depth: number;
   /** What the conditions decided. */
   readonly decisions: Map<Source, Decision> = new Map();
-  /** For each token whose providers have been gathered once and for all, who gathered them. */
-  readonly gatheredBy: Map<string, string> = new Map();
   readonly #nodes = new Map<string | object, BeanNode>();
   readonly #providers = new Map<string, Set<BeanNode>>();
   readonly #settings: Surroundings["settings"];
@@ -38,14 +36,6 @@ export class Registry {
     return this.#nodes.get(keyOf(node.definition)) === node;
   }
 
-  isEditable(node: BeanNode): boolean {
-    return this.has(node) && !node.wiring;
-  }
-
-  editableIn(module: Module): BeanNode[] {
-    return [...module.nodes].filter((node) => this.isEditable(node));
-  }
-
   /** The beans that a target may mean, by their order: this context's, or failing that its parent's. */
   find(target: Target): BeanNode[] {
     const own = this.findOwn(target);
@@ -65,24 +55,14 @@ export class Registry {
   add(sources: readonly Conditional[], registration: Registration): void {
     const added: BeanNode[] = [];
     for (const source of sources) this.#offer(source, registration, added);
-    this.#addNeeds(added, registration.module);
+    this.addNeeds(added, registration.module);
   }
 
   /** Registers a bean whose condition holds. */
   addDecided(definition: Definition, { registration, index }: Undecided): void {
     const added: BeanNode[] = [];
     this.#register(definition, registration, index, added);
-    this.#addNeeds(added, registration.module);
-  }
-
-  /** Gives a node another definition. It keeps its place in the order, and stays listed if it was. */
-  replace(node: BeanNode, definition: Definition, module: Module): void {
-    checkDefinition(definition, node);
-    this.remove(node);
-    node.definition = definition;
-    node.isReplacement = true;
-    this.insert(node);
-    this.#addNeeds([node], module);
+    this.addNeeds(added, registration.module);
   }
 
   insert(node: BeanNode): void {
@@ -97,8 +77,8 @@ export class Registry {
     for (const { name } of tokensOf(node.definition)) this.#providers.get(name)?.delete(node);
   }
 
-  /** The loop also visits what it appends to `added`, so depth is no limit. */
-  #addNeeds(added: BeanNode[], module: Module): void {
+  /** Registers all that these nodes lead to. The loop also visits what it appends to `added`, so depth is no limit. */
+  addNeeds(added: BeanNode[], module: Module): void {
     for (const node of added) {
       const registration = { module, from: node, isListed: false, isAutomatic: node.isAutomatic };
       const offer = (target: Target) => {
@@ -193,7 +173,7 @@ export function checkNeed(need: Need | undefined, name: string, node: BeanNode):
   fail("invalid-source", problem, "Look for a circular import.");
 }
 
-function checkDefinition({ name, create, scope }: Definition, origin: Pick<BeanNode, "from">): void {
+export function checkDefinition({ name, create, scope }: Definition, origin: Pick<BeanNode, "from">): void {
   if (name && typeof create === "function" && SCOPES.includes(scope)) return;
   const problem = `A bean in ${registeredIn(origin)} lacks a name or a create function, or has an unknown scope`;
   fail("invalid-source", problem, `Correct ${name ? quote(name) : "it"}.`);

@@ -1,7 +1,7 @@
 import { after, type Awaitable, ignore, isThenable, within } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
-import { dependentsFirst, retire, withDependents } from "./close-order.ts";
+import { dependentsFirst } from "./close-order.ts";
 import type { Factory } from "./factory.ts";
 import { refuseOutsideRequest } from "./graph.ts";
 import { closedError, type Home, Instance } from "./instance.ts";
@@ -56,7 +56,6 @@ export class Scope implements Home {
     return this.#refusesCreation;
   }
 
-  /** What is open here and in the scopes below. */
   allOpen(): Instance[] {
     return [...this.open, ...[...this.children].flatMap((child) => child.allOpen())];
   }
@@ -210,8 +209,8 @@ export class Scope implements Home {
   #fail(instance: Instance, error: unknown): void {
     if (!instance.isUnderWay) return;
     instance.markClosing({ error });
-    const lost = instance.isLent ? withDependents([instance], this.allOpen()) : new Set([instance]);
-    this.track(retire(lost).then(() => this.#releasePrototypesOf(instance)));
+    const released = instance.recall ? instance.recall() : this.release(instance);
+    this.track(released.then(() => this.#releasePrototypesOf(instance)));
   }
 
   /** Nothing else has the prototypes that were made for a bean that failed. */

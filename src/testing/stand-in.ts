@@ -3,6 +3,7 @@ import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import type { Container } from "../context/container.ts";
 import { type Definition, given, isDefinition } from "../context/definition.ts";
+import { isEditable, replace } from "../context/editing.ts";
 import type { Module } from "../context/module.ts";
 import type { Infer, Target, Token } from "../context/needs.ts";
 import { definitionProcessors } from "../context/refresh.ts";
@@ -31,12 +32,12 @@ function putInPlace(container: Container, module: Module, { target, value }: { t
   const { registry, root } = container;
   const found = registry.findOwn(target);
   // In a lazy module, a bean that is past editing is the stand-in itself.
-  const [first = found[0]] = found.filter((node) => !registry.isEditable(node));
+  const [first = found[0]] = found.filter((node) => !isEditable(registry, node));
   for (const node of found) if (node !== first) registry.remove(node);
   if (first) {
     const { name, order, provides, primary, "~key": key } = first.definition;
     const replacement = { ...beanOf(name, value, provides), "~key": key, order, primary };
-    if (registry.isEditable(first)) registry.replace(first, replacement, module);
+    if (isEditable(registry, first)) replace(registry, first, replacement, module);
   } else if (module !== root) return;
   else if (!isDefinition(target)) {
     registry.add([beanOf(`standIn(${target.name})`, value, target as Token)], root.listing("standIn()"));

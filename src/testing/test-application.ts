@@ -6,7 +6,7 @@ import { application } from "../boot/application.ts";
 import type { Context } from "../context/context.ts";
 import { propertySource } from "../environment/property-source.ts";
 import { type LogRecord, logSink } from "../logging/logger.ts";
-import { startHosted } from "../web/hosted.ts";
+import { asHono, startHosted } from "../web/hosted.ts";
 
 /** What a test changes about an application. `args` and `env` are empty unless given. */
 export interface TestOptions extends ApplicationOptions {
@@ -54,7 +54,7 @@ export async function testApplication(
       overrides.sources ?? [],
     ],
   });
-  const app = hosted.asHono();
+  const app = asHono(hosted);
   return {
     ...hosted.container.context,
     logs,

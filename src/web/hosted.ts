@@ -30,7 +30,7 @@ export class Hosted {
 
   readonly fetch: Dispatch = (request, env, host) => {
     if (this.#web?.state === "ready") return (this.#web.value as Hono).fetch(request, env, host);
-    return this.#findApp().then((app) => app.fetch(request, env, host));
+    return this.app().then((app) => app.fetch(request, env, host));
   };
 
   /** The container that is running now. A restore that starts the application anew is waited for. */
@@ -42,18 +42,8 @@ export class Hosted {
     return this.#container;
   }
 
-  /** For code that wants a Hono and only calls its `fetch` or `request`. */
-  asHono(): Hono {
-    return Object.assign(new Hono(), { fetch: this.fetch });
-  }
-
-  /** Does now what the first request would otherwise wait for. */
-  async warmUp(): Promise<void> {
-    const app = await this.#findApp();
-    app.router.match("GET", "/"); // Hono builds its router on the first match.
-  }
-
-  async #findApp(): Promise<Hono> {
+  /** The Hono that is answering now. */
+  async app(): Promise<Hono> {
     const container = await this.current();
     const definition = webApp();
     const app = await container.resolve(definition);
@@ -66,6 +56,11 @@ export class Hosted {
 export async function startHosted(application: Application, overrides?: ApplicationOptions): Promise<Hosted> {
   const sources = [extension(forcedWebTypes, "handler"), webApp(), overrides?.sources ?? []];
   return new Hosted(await application.run({ ...overrides, sources }));
+}
+
+/** For code that wants a Hono and only calls its `fetch` or `request`. */
+export function asHono({ fetch }: Hosted): Hono {
+  return Object.assign(new Hono(), { fetch });
 }
 
 /** The answer while the application cannot start. The reason is in the log, and is no business of the client's. */

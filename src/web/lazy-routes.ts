@@ -7,8 +7,8 @@ import { bean, type CommonOptions, type Definition, type LazyModule } from "../c
 import { loadModule, providersIn } from "../context/lazy-module.ts";
 import type { Needs } from "../context/needs.ts";
 import type { BeanNode } from "../context/node.ts";
+import { provide } from "../context/provide.ts";
 import { provider } from "../context/provider.ts";
-import { resolveBean } from "../context/resolve.ts";
 import { webApp } from "./app.ts";
 import { Group, type GroupContent } from "./group.ts";
 import { groupLoader } from "./group-loader.ts";
@@ -84,7 +84,7 @@ function importedContent(name: string, load: () => Promise<object>): Definition<
     needs: { context: builtIns.context },
     create({ context }, tools): Promise<GroupContent> {
       const container = containerOf(context);
-      const get = <T>(node: BeanNode) => resolveBean(container.scope, node, instanceOf(tools)) as Promise<T>;
+      const get = <T>(node: BeanNode) => provide(instanceOf(tools), node) as Promise<T>;
       return loadModule(container, lazy, {
         step: tools.step,
         async use(module) {

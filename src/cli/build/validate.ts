@@ -8,6 +8,7 @@ import { configResolver } from "../../config/config-data.ts";
 import { type Embedded, embeddedConfig } from "../../config/store.ts";
 import { type Container, isRegistrable } from "../../context/container.ts";
 import { given, isDefinition } from "../../context/definition.ts";
+import { editableIn } from "../../context/editing.ts";
 import { missedProviders, registerModule } from "../../context/lazy-module.ts";
 import { Module } from "../../context/module.ts";
 import { targetOf } from "../../context/needs.ts";
@@ -95,7 +96,7 @@ async function checkLazyModules(container: Container): Promise<void> {
 
 /** A Worker's bindings arrive only at run time. */
 function supposeBindings({ registry }: Container, module: Module): void {
-  const targets = registry.editableIn(module).flatMap(({ definition }) =>
+  const targets = editableIn(registry, module).flatMap(({ definition }) =>
     Object.values(definition.needs ?? {}).map(targetOf)
   );
   for (const target of targets.filter(isBinding)) {

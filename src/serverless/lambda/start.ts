@@ -7,7 +7,7 @@ import { containerOf } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
 import { EventScope } from "../../context/event-scope.ts";
 import type { Logger } from "../../logging/logger.ts";
-import { type Hosted, startHosted } from "../../web/hosted.ts";
+import { asHono, type Hosted, startHosted } from "../../web/hosted.ts";
 import { ROUTES } from "../../web/tokens.ts";
 import type { LambdaContext } from "./context.ts";
 import { FUNCTION, type FunctionDefinition, type LambdaFunction } from "./function.ts";
@@ -59,9 +59,9 @@ export async function startOnLambda(
   const hasFunction = registry.find(FUNCTION).length > 0;
   const servesHttp = !hasFunction || registry.find(ROUTES).length > 0;
 
-  const answer = adapter?.(hosted.asHono()) ?? httpAdapter(hosted, stream);
+  const answer = adapter?.(asHono(hosted)) ?? httpAdapter(hosted, stream);
   if (servesHttp) {
-    await hosted.warmUp();
+    (await hosted.app()).router.match("GET", "/"); // Hono builds its router on the first match.
     await warmUp(stream);
   }
   const handle: LambdaHandler = async (event, lambdaContext) => {
