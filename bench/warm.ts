@@ -4,10 +4,11 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import type { Installed } from "../src/cli/runtimes.ts";
 import { buildDeployable, bundle, ownFiles } from "./bundles.ts";
+import { runs } from "./cold-starts.ts";
 import { EXPECTED_BODY } from "./reference-app.ts";
 import { median, printTable, runtimes, scratch, target, uncached } from "./support.ts";
 
-const [PAIRS, BURSTS, REQUESTS, CONNECTIONS] = [7, 30, 2000, 32];
+const [PAIRS, BURSTS, REQUESTS, CONNECTIONS] = [runs(7), 30, 2000, 32];
 
 // A router looks the first path up, and has to take the second apart.
 const PATHS = ["/", "/items/42"];

@@ -1,9 +1,10 @@
 // The package as users get it: packed or from git, installed outside the checkout.
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
+import { serveMoved } from "../support/deployables.ts";
 import { folder, read, ROOT, write } from "../support/files.ts";
 import { CLI, launch, LOOPBACK, succeed } from "../support/processes.ts";
 import { httpEvent } from "../support/runtime-api.ts";
@@ -50,6 +51,8 @@ for (const [origin, spec] of [["npm pack", tarball], ["a git URL", `git+file://$
       assert.equal(await answerOf(command, [...args, "src/main.ts"], cwd), "Hello, world!");
     }
     assert.equal(await answerOf("node", ["src/main.ts"], write(cwd, { ".env": "GREETING_WORD=Hi" })), "Hi, world!");
+    assert.match(await succeed("npm", ["run", "build"], { cwd }), /Wrote dist for node, with trained code caches/);
+    assert.equal(await answerOf("node", ["dist/index.js"], cwd), "Hi, world!");
     assert.match(await succeed("npm", ["test"], { cwd }), /pass 1/);
     await typeCheck(cwd);
   });
@@ -61,6 +64,8 @@ test("what init writes for Deno and for Bun passes its test and serves", async (
     const { code, all } = await launch(command, [task, "test"], { cwd }).done;
     assert.ok(code === 0 && /1 pass/.test(all), all);
     assert.equal(await answerOf(command, [...run, "src/main.ts"], cwd), "Hello, world!");
+    await succeed(command, [task, "build"], { cwd });
+    assert.equal(await answerOf(command, [...run, "dist/index.js"], cwd), "Hello, world!");
   }
 });
 
@@ -78,6 +83,13 @@ test("what init writes for Workers and for Lambda passes its test and answers", 
     JSON.stringify(httpEvent())
   }, {})).body)`;
   assert.match(await succeed("node", ["--input-type=module", "-e", invoke], { cwd: lambda }), /Hello, world!\n$/);
+
+  rmSync(join(edge, "dist"), { recursive: true });
+  for (const [target, cwd] of [["workers", edge], ["lambda", lambda]]) {
+    await succeed("npm", ["run", "build"], { cwd });
+    await using deployed = await serveMoved(target, cwd);
+    assert.equal(await deployed.text("/"), "Hello, world!");
+  }
 });
 
 test("on Node 20 with Hono 4 the library serves, with a starter that has its own copy; build says what it needs", async () => {
