@@ -9,7 +9,7 @@ import { application, bean, settings } from "../mod.ts";
 import { lambda, lambdaFunction, sqsFunction } from "../src/serverless/lambda/mod.ts";
 import { email, invoke, queue, scheduled, worker } from "../src/serverless/workers/mod.ts";
 import { testApplication } from "../src/testing/mod.ts";
-import { currentRequest, handler, middleware, perRequest, routes } from "../src/web/mod.ts";
+import { currentRequest, middleware, perRequest, routes } from "../src/web/mod.ts";
 import { failure, gate, isolated, sleep, start, until } from "./support/apps.ts";
 import { LOOPBACK } from "./support/processes.ts";
 
@@ -137,8 +137,8 @@ test("a request's beans last until all waitUntil work has ended, nested work too
       );
       return c.text("accepted");
     }));
-  const app = handler(application(isolated({ sources })));
-  await app.fetch(new Request("http://localhost/"), {}, context);
+  const app = await testApplication(isolated({ sources }));
+  await app.request("/", {}, {}, context);
   await context.idle();
   assert.deepEqual(log, ["first", "nested", "commit tx 200", "close tx"]);
   await app.close();
@@ -260,4 +260,25 @@ test("a Lambda invocation has a scope, its singletons are made at init, and each
   const Records = ["fine", "conflict"].map((body) => ({ messageId: body, body }));
   assert.deepEqual(await batch({ Records }, {}), { batchItemFailures: [{ itemIdentifier: "conflict" }] });
   assert.equal(log.join(), "pool,commit tx,close tx,commit tx,close tx");
+});
+
+test("a handler that gives no response is rolled back", async () => {
+  const log = [];
+  const sources = api(transaction(log), (app, tx) => app.get("/", async (c) => void await tx(c)));
+  await using app = await testApplication(isolated({ sources }));
+  assert.deepEqual([(await app.request("/")).status, log], [500, ["rollback tx", "close tx"]]);
+});
+
+test("calls that share a ctx do not keep each other open for ever", async () => {
+  const [log, ctx, app] = [[], host(), application(isolated())];
+  const [works, needs] = [Array.from({ length: 20 }, gate), { tx: transaction(log) }];
+  for (const [index, work] of works.entries()) {
+    await invoke(app, { env: {}, ctx, needs }, () => ctx.waitUntil(work));
+    works[index - 1]?.open();
+    await sleep(0);
+  }
+  assert.ok(log.filter((line) => line === "close tx").length >= 15, `${log}`);
+  works.at(-1).open();
+  await ctx.idle();
+  assert.equal(log.filter((line) => line === "close tx").length, 20);
 });

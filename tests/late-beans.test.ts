@@ -200,3 +200,15 @@ test("a checkpoint is refused while another is under way, and after a close", as
   await context.close();
   await assert.rejects(checkpoint(context, assert.fail), { code: "checkpoint-failed" });
 });
+
+test("a lazy bean's onStart may resolve what needs it", async () => {
+  const hen = bean({
+    name: "hen",
+    lazy: true,
+    needs: builtIns,
+    create: ({ context }, { onStart }) => (onStart(() => context.resolve(egg)), "hen"),
+  });
+  const egg = bean({ name: "egg", lazy: true, needs: { hen }, create: ({ hen }) => `egg of ${hen}` });
+  await using context = await start({ sources: egg });
+  assert.deepEqual([await context.resolve(hen), context.get(egg)], ["hen", "egg of hen"]);
+});

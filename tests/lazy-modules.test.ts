@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { bean, beanProcessor, configuration, event, initializer, listener, runner } from "../mod.ts";
+import { autoConfiguration, bean, beanProcessor, configuration, event, initializer, listener, runner } from "../mod.ts";
 import { actuator, healthIndicator } from "../src/actuator/mod.ts";
 import { testApplication } from "../src/testing/mod.ts";
 import { errorHandler, lazyRoutes, middleware, routes } from "../src/web/mod.ts";
@@ -107,4 +107,71 @@ test("a group that cannot load at start stops the start only if the key demanded
   await assert.rejects(serve(broken, { properties: { "vernal.main.lazy-routes": "eager" } }), /offline/);
   await using app = await serve(broken, { env: { AWS_LAMBDA_INITIALIZATION_TYPE: "provisioned-concurrency" } });
   assert.match(app.logs.find(({ level }) => level === "warn").message, /"broken" could not be loaded at start/);
+});
+
+const guard = (name, code) => middleware({ name, create: () => (c) => c.text("No", code) });
+
+test("each group keeps its own guard when two have one name, whichever loads first", async () => {
+  for (const paths of [["/a", "/b"], ["/b", "/a"]]) {
+    await using app = await serve([
+      group("a", {
+        api: page("aPage"),
+        security: autoConfiguration({ name: "security", sources: guard("auth", 401) }),
+      }),
+      group("b", { api: page("bPage"), auth: guard("auth", 403) }),
+    ]);
+    await Promise.all(paths.map((path) => status(app, path)));
+    assert.deepEqual([await status(app, "/a"), await status(app, "/b")], [401, 403]);
+  }
+});
+
+test("a guard that is only needed applies, in each group that reaches it", async () => {
+  const api = page("api", { auth: guard("auth", 401) });
+  await using app = await serve([group("a", { api }), group("b", { api })]);
+  assert.deepEqual([await status(app, "/a"), await status(app, "/b")], [401, 401]);
+});
+
+test("what the application has mounted is not mounted again under a group that shares it", async () => {
+  let calls = 0;
+  const count = middleware({ name: "count", create: () => (_, next) => (calls++, next()) });
+  const keys = routes({ name: "keys", mount: (app) => app.get("/keys", (c) => c.text("secret")) });
+  const shared = configuration({ name: "shared", sources: keys });
+  await using app = await serve([shared, count, group("shop", { shared, count, api: page("api") })]);
+  assert.deepEqual([await status(app, "/shop"), calls, await status(app, "/shop/keys")], [200, 1, 404]);
+});
+
+test("a module's hooks wait until its beans all exist, and start by phase", async () => {
+  const log = [];
+  const service = (name, phase) =>
+    bean({
+      name,
+      create(_, { onSingletonsReady, onStart }) {
+        log.push(`create ${name}`);
+        onSingletonsReady(() => log.push(`ready ${name}`));
+        onStart(() => log.push(`start ${name}`), { phase });
+      },
+    });
+  await using app = await serve(
+    group("admin", { beans: [service("late", 10), service("early", 0)], api: page("api") }),
+  );
+  assert.equal(await status(app, "/admin"), 200);
+  assert.equal(log.join(), "create late,create early,ready late,ready early,start early,start late");
+});
+
+test("a route that comes before a group does not wait for it", async () => {
+  const health = routes({ name: "health", mount: (app) => app.get("/health", (c) => c.text("up")) });
+  await using app = await serve([health, lazyRoutes({ name: "rest", path: "/", load: assert.fail })]);
+  assert.deepEqual([await status(app, "/health"), app.startup.steps.some(({ tags }) => tags.kind === "import")], [
+    200,
+    false,
+  ]);
+});
+
+test("a group's path may end in a wildcard, and one with both load and mount is refused", async () => {
+  await using app = await serve(
+    lazyRoutes({ name: "a", path: "/a/*", load: () => Promise.resolve({ api: page("api") }) }),
+  );
+  assert.equal(await status(app, "/a"), 200);
+  const both = lazyRoutes({ name: "both", path: "/b", load: assert.fail, mount: assert.fail });
+  await assert.rejects(serve(both), { code: "invalid-source", message: /"both" have both load and mount/ });
 });

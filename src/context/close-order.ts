@@ -5,39 +5,55 @@ export function inCreationOrder(instances: Iterable<Instance>): Instance[] {
   return [...instances].sort((a, b) => a.sequence - b.sequence);
 }
 
-/** What an instance must not outlive: its needs, and what providers gave it where that makes no cycle. */
-export function dependenciesOf({ needs, provided }: Instance): readonly Instance[] {
-  if (!provided) return needs;
-  return [...needs, ...[...provided].filter(([, { isCyclic }]) => !isCyclic).map(([instance]) => instance)];
-}
-
-/** An instance, and all that it depends on, however indirectly. */
-export function withDependencies(instance: Instance): Set<Instance> {
+/** An instance, and all that it needs, however indirectly. */
+export function withNeeds(instance: Instance): Set<Instance> {
   const reached = new Set([instance]);
-  for (const each of reached) for (const dependency of dependenciesOf(each)) reached.add(dependency);
+  for (const { needs } of reached) for (const need of needs) reached.add(need);
   return reached;
 }
 
-/** The reverse of creation, except that a bean also goes before what a provider gave it later. */
+/** An instance whose dependencies are being put in order. */
+interface Visit {
+  readonly instance: Instance;
+  /** Last first, so its needs come before what providers gave it. */
+  readonly unvisited: Instance[];
+  /** Whether the instance before it on the stack only got it from a provider. */
+  readonly wasProvided: boolean;
+}
+
+/** The reverse of creation, except that a bean also goes before what a provider gave it, where no cycle forbids that. */
 export function dependentsFirst(instances: Iterable<Instance>): Instance[] {
   const wanted = new Set(inCreationOrder(instances));
-  const entered = new Set<Instance>();
-  const dependenciesFirst: Instance[] = [];
-  const stack: { instance: Instance; unvisited: Instance[] }[] = [];
-  const enter = (instance: Instance) => {
-    if (entered.has(instance)) return;
-    entered.add(instance);
-    stack.push({ instance, unvisited: [...dependenciesOf(instance)].reverse() });
+  const homes = new Set([...wanted].map(({ home }) => home));
+  const placed = new Set<Instance>();
+  const stack: Visit[] = [];
+  const onStack = new Set<Instance>();
+  const enter = (instance: Instance, wasProvided: boolean) => {
+    if (placed.has(instance) || !homes.has(instance.home)) return;
+    if (!onStack.has(instance)) {
+      stack.push({ instance, wasProvided, unvisited: [...instance.needs, ...instance.provided ?? []].reverse() });
+      onStack.add(instance);
+    } else if (!wasProvided) {
+      // A cycle always has a provider in it. Going back to the nearest leaves that one edge out.
+      const nearest = stack.findLastIndex(({ wasProvided }) => wasProvided);
+      for (const visit of stack.splice(nearest)) onStack.delete(visit.instance);
+    }
   };
   for (const start of wanted) {
-    enter(start);
+    enter(start, false);
     while (stack.length) {
-      const dependency = stack[stack.length - 1].unvisited.pop();
-      if (dependency) enter(dependency);
-      else dependenciesFirst.push(stack.pop()!.instance);
+      const { instance, unvisited } = stack[stack.length - 1];
+      const isProvided = unvisited.length <= (instance.provided?.size ?? 0);
+      const dependency = unvisited.pop();
+      if (dependency) enter(dependency, isProvided);
+      else {
+        stack.pop();
+        onStack.delete(instance);
+        placed.add(instance);
+      }
     }
   }
-  return dependenciesFirst.filter((instance) => wanted.has(instance)).reverse();
+  return [...placed].filter((instance) => wanted.has(instance)).reverse();
 }
 
 /** These instances, and all those `among` the others that hold one of them, however indirectly. */
@@ -45,7 +61,7 @@ export function withDependents(instances: Iterable<Instance>, among: Iterable<In
   const holders = new Map<Instance, Instance[]>();
   const all = new Set(among);
   for (const holder of all) {
-    for (const held of [...holder.needs, ...holder.provided?.keys() ?? []]) {
+    for (const held of [...holder.needs, ...holder.provided ?? []]) {
       all.add(held);
       if (!holders.has(held)) holders.set(held, []);
       holders.get(held)!.push(holder);

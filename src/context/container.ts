@@ -23,7 +23,7 @@ export class Container {
   readonly registry: Registry;
   readonly scope: Scope;
   /** The sources that the application starts with. */
-  readonly root: Module = new Module();
+  readonly root: Module = new Module({ isLazy: false });
   /** The lazy modules that are loading or have loaded, by what they were loaded from. */
   readonly modules: Map<object, Module> = new Map();
   /** For each request or event that has beans, a promise that resolves once they are closed. */

@@ -9,6 +9,8 @@ import { resolveBean } from "./resolve.ts";
 import { Scope } from "./scope.ts";
 import type { Completion } from "./tools.ts";
 
+const MOST_SHARED_NESTING = 3;
+
 /**
  * The beans of one request or other event, from its handler to the end of all the work that it leaves behind. There is
  * no scope until a bean is asked for.
@@ -22,18 +24,20 @@ export class EventScope {
   #completion: Completion | undefined;
   /** How many things are keeping it open. The handler is the first. */
   #holds = 1;
+  /** For each piece of `waitUntil` work that has not ended, how deeply it is nested in other such work. */
+  readonly #depths: number[] = [];
 
   /** Work that is passed to the `waitUntil` of `host` keeps the beans open. */
   constructor(container: Container, event: object, host?: ExecutionContext) {
     this.#container = container;
     this.#event = event;
     this.#host = host;
-    this.#stopObserving = host && observeWaitUntil(host, (work) => this.holdUntil(work));
+    this.#stopObserving = host && observeWaitUntil(host, (work, isShared) => this.#onWaitUntil(work, isShared));
   }
 
   /** Whether any of its beans is waiting to hear how the event ends. */
   get awaitsCompletion(): boolean {
-    return !!this.#nextToComplete();
+    return this.#waitingToComplete().length > 0;
   }
 
   async resolve(node: BeanNode): Promise<unknown> {
@@ -118,10 +122,25 @@ export class EventScope {
     return { scope, closed };
   }
 
-  #nextToComplete(): Instance | undefined {
+  /**
+   * The calls of a Durable Object share one `waitUntil`, so work may be another call's. It is waited for all the same,
+   * but only so deep, or under steady traffic each call would keep the earlier ones open for ever.
+   */
+  #onWaitUntil(work: Promise<unknown>, isShared: boolean): Promise<void> | undefined {
+    const isNested = this.#completion && this.#depths.length > 0;
+    const depth = isNested ? Math.min(...this.#depths) + 1 : 0;
+    if (isShared && depth > MOST_SHARED_NESTING) return undefined;
+    this.#depths.push(depth);
+    return this.holdUntil(work.finally(() => this.#depths.splice(this.#depths.indexOf(depth), 1)));
+  }
+
+  #waitingToComplete(): Instance[] {
     const open = this.#opened?.scope.open ?? [];
-    const waiting = [...open].filter(({ hooks, state }) => state === "ready" && hooks?.complete.length);
-    return dependentsFirst(waiting)[0];
+    return [...open].filter(({ hooks, state }) => state === "ready" && hooks?.complete.length);
+  }
+
+  #nextToComplete(): Instance | undefined {
+    return dependentsFirst(this.#waitingToComplete())[0];
   }
 }
 

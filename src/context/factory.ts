@@ -24,10 +24,10 @@ const BEAN = { kind: "bean" };
 /** Calls `create` and the processors, for all the scopes of one context. */
 export class Factory {
   readonly surroundings: Surroundings;
-  /** The instance whose `create` is on the call stack. */
-  creating: Instance | undefined;
-  /** See `Home.hold`. */
-  hold: Promise<void> | undefined;
+  /** See `Home.caller`. */
+  caller: Instance | undefined;
+  /** See `Home.restoreGate`. */
+  restoreGate: Promise<void> | undefined;
   /** The phase that beans are timed inside. After the start there is none. */
   #phase: Step | undefined;
   #processors: BeanProcessor[] = [];
@@ -72,6 +72,17 @@ export class Factory {
     return isPromised ? Promise.resolve(made).then(proceed) : proceed(made);
   }
 
+  /** Whatever `work` asks for before it first awaits, `instance` is taken to be waiting for. */
+  onBehalfOf<T>(instance: Instance, work: () => T): T {
+    const outer = this.caller;
+    this.caller = instance;
+    try {
+      return work();
+    } finally {
+      this.caller = outer;
+    }
+  }
+
   #callCreate(instance: Instance, step: Step): unknown {
     const { definition } = instance.node;
     let call = (needs: Needs): unknown => definition.create(needs as never, new Tools(instance, step));
@@ -79,13 +90,7 @@ export class Factory {
       const proceed = call;
       call = (needs) => intercept(definition, needs, proceed);
     }
-    const outer = this.creating;
-    this.creating = instance;
-    try {
-      return call(supply(instance));
-    } finally {
-      this.creating = outer;
-    }
+    return this.onBehalfOf(instance, () => call(supply(instance)));
   }
 
   #process(instance: Instance, index: number, processors = this.#processors): Awaitable<void> {

@@ -79,7 +79,7 @@ export function choose(registry: Registry, target: Target, asker?: BeanNode): Be
     fail(
       "missing-bean",
       `No bean provides ${needed}${bullets(reasons)}`,
-      "Add a bean that provides it to the sources, or make the need optional().",
+      target["~ifMissing"] ?? "Add a bean that provides it to the sources, or make the need optional().",
     );
   }
   const candidates = found.map((node) => `${quote(node.name)}, from ${registeredIn(node)}`);

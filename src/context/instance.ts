@@ -47,14 +47,12 @@ export interface Home {
   readonly surroundings: Surroundings;
   /** What the scope is for: a request, or another event. The application's own scope has none. */
   readonly event: object | undefined;
-  /** The instance whose `create` is on the call stack. */
-  readonly creating: Instance | undefined;
+  /** The instance whose `create`, or a hook that it is catching up with, is on the call stack. */
+  readonly caller: Instance | undefined;
   /** While this is set, those who ask for a bean wait for it first: a restore is deciding which beans to keep. */
-  readonly hold: Promise<void> | undefined;
+  readonly restoreGate: Promise<void> | undefined;
   /** Finds or begins an instance of a linked bean. `asker` is the one that will wait for it. */
   obtain(node: BeanNode, asker?: Instance): Instance;
-  /** What is open here and in the scopes below. */
-  allOpen(): Instance[];
   /** Acts on a hook that the instance has just registered. */
   onHook(instance: Instance): void;
   /** Stops the instance and runs its cleanups, once. */
@@ -80,10 +78,10 @@ export class Instance {
   madeFor: Instance | undefined;
   /** Until it is ready: the beans that it has asked for besides its needs, and is taken to be waiting for. */
   awaited: Set<Instance> | undefined;
-  /** The beans that it has been given besides its needs. A cyclic one depends on this bean in turn. */
-  provided: Map<Instance, { readonly isCyclic: boolean }> | undefined;
-  /** Set if its dependents were given it before it had finished starting. It closes them with it, should the start fail. */
-  recall: (() => Promise<void>) | undefined;
+  /** The beans that its providers have given it. */
+  provided: Set<Instance> | undefined;
+  /** Whether its dependents were given it before it had finished starting. */
+  isLent = false;
   /** The release of an earlier instance of the same bean that failed. This one is not created before that is over. */
   predecessor: Promise<void> | undefined;
   /** Set while async work on making it goes on, even if that is no longer wanted. It never rejects. */
@@ -99,6 +97,11 @@ export class Instance {
     this.madeFor = madeFor;
   }
 
+  /** The first of its needs that has no instance yet. After one has failed, the rest are not wanted. */
+  get nextPrerequisite(): BeanNode | undefined {
+    return this.needs.at(-1)?.failure ? undefined : this.node.wiring!.prerequisites[this.needs.length];
+  }
+
   get isUnderWay(): boolean {
     return this.state === "waiting" || this.state === "creating" || this.state === "starting";
   }
@@ -109,7 +112,7 @@ export class Instance {
 
   /** Whether it can be given to a bean that needs it. */
   get isUsable(): boolean {
-    return this.state === "ready" || (this.state === "starting" && !!this.recall);
+    return this.state === "ready" || (this.state === "starting" && this.isLent);
   }
 
   /** Resolves when it is ready, and rejects if it never will be. The value is not passed through, as it may have a `then`. */
@@ -129,8 +132,8 @@ export class Instance {
   }
 
   /** Lets its dependents go ahead while it is still starting, because its start is waiting for one of them. */
-  lend(recall: () => Promise<void>): void {
-    this.recall = recall;
+  lend(): void {
+    this.isLent = true;
     this.#usable?.resolve();
   }
 

@@ -4,13 +4,14 @@ import { isExtension } from "../base/extension.ts";
 import { sourcesOf } from "../base/source.ts";
 import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import { retire } from "./close-order.ts";
+import { inCreationOrder, retire } from "./close-order.ts";
 import type { Container } from "./container.ts";
 import { isProviderOf, type LazyModule, tokensOf } from "./definition.ts";
 import { closedError } from "./instance.ts";
 import { Module } from "./module.ts";
 import { targetOf, type Token } from "./needs.ts";
 import type { BeanNode } from "./node.ts";
+import { inStartOrder } from "./lifecycles.ts";
 import { createSingletons, type Graph, linkModule, settleDefinitions, warmUp } from "./refresh.ts";
 import { inOrder } from "./registry.ts";
 
@@ -25,17 +26,21 @@ export async function loadModule<T>(
 ): Promise<T> {
   const earlier = container.modules.get(lazy);
   if (earlier) return await use(earlier); // A restore has made its owner anew.
-  const module = new Module();
+  const module = new Module({ isLazy: true });
   container.modules.set(lazy, module);
   try {
     const graph = await registerModule(container, lazy, { module, step });
+    module.defersHooks = true;
     await createSingletons(container, graph);
     const result = await use(module);
+    module.defersHooks = false;
+    await runHooks(container, module, step);
     warmUp(container, graph.linked);
     for (const warning of missedProviders(container, lazy, graph)) container.surroundings.log.warn(warning);
     return result;
   } catch (error) {
     container.modules.delete(lazy);
+    module.defersHooks = false;
     await withdraw(container, module);
     throw error;
   }
@@ -52,15 +57,33 @@ export async function registerModule(
   if (typeof exports !== "object" || !exports) {
     fail("invalid-source", `The load function of ${lazy.origin} gave no module`, 'Write it as () => import("...").');
   }
-  container.add(sourcesOf(exports), module.listing(lazy.origin));
+  for (const source of sourcesOf(exports)) module.exports.add(source);
+  container.add([...module.exports], module.listing(lazy.origin));
   await settleDefinitions(container, module, step);
   return linkModule(container, module, step);
 }
 
-/** The beans that a module lists as providers of a token, by their order. */
+/** `onSingletonsReady`, then `onStart` by phase, for the beans that lazy modules have made for this one. */
+async function runHooks(container: Container, module: Module, step: Step): Promise<void> {
+  const { open, lifecycles } = container.scope;
+  const nodes = withAllNeeds(container, module.nodes);
+  const instances = inCreationOrder(open)
+    .filter(({ node, hooks, state }) => hooks && state === "ready" && node.owner.isLazy && nodes.has(node));
+  for (const { hooks } of instances) for (const callback of hooks!.singletonsReady.splice(0)) await callback();
+  for (const lifecycle of instances.flatMap(({ hooks }) => hooks!.lifecycles).sort(inStartOrder)) {
+    await lifecycles.ensureStarted(lifecycle, step);
+  }
+}
+
+/**
+ * The providers of a token that came with a module, whether it lists them or only needs them, by their order. Those
+ * that the application started with count only if the module exports them too.
+ */
 export function providersIn(container: Container, module: Module, token: Token): BeanNode[] {
-  const isProvider = (node: BeanNode) => container.registry.has(node) && isProviderOf(token, node.definition);
-  return [...module.nodes].filter((node) => module.listed.has(node) && isProvider(node)).sort(inOrder);
+  const isOwn = (node: BeanNode) => node.owner.isLazy || module.exports.has(node.definition);
+  return [...withAllNeeds(container, module.nodes)]
+    .filter((node) => container.registry.has(node) && isOwn(node) && isProviderOf(token, node.definition))
+    .sort(inOrder);
 }
 
 /** A warning for each new bean that provides a token whose providers were gathered before it came. */
@@ -100,14 +123,13 @@ async function withdraw(container: Container, module: Module): Promise<void> {
   const kept = withAllNeeds(container, others.flatMap(({ nodes }) => [...nodes]));
   const dropped = new Set(registry.list().filter((node) => !kept.has(node)));
   for (const node of dropped) registry.remove(node);
-  for (const node of module.displaced) {
-    if (kept.has(node) && !registry.findOwn(node.definition).length) registry.insert(node);
-  }
 
   await retire(new Set(scope.allOpen().filter(({ node }) => dropped.has(node))));
+  // What others have kept no longer waits for this module to run its hooks.
+  for (const instance of scope.open) if (instance.hooks && instance.node.owner === module) scope.onHook(instance);
 }
 
-function withAllNeeds({ registry }: Container, nodes: BeanNode[]): Set<BeanNode> {
+function withAllNeeds({ registry }: Container, nodes: Iterable<BeanNode>): Set<BeanNode> {
   const reached = new Set(nodes);
   for (const { wiring, definition } of reached) {
     const needed = wiring

@@ -2,7 +2,7 @@ import { Cancellation, type Deferred, deferred, within } from "../base/async.ts"
 import { quote } from "../base/errors.ts";
 import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import { dependentsFirst, inCreationOrder, withDependencies } from "./close-order.ts";
+import { dependentsFirst, inCreationOrder, withNeeds } from "./close-order.ts";
 import type { Instance, Lifecycle } from "./instance.ts";
 import type { Surroundings } from "./surroundings.ts";
 
@@ -75,14 +75,19 @@ export class Lifecycles {
   /** Begins the next hook that the instance is behind with. Returns `undefined` if it has caught up. */
   catchUp(instance: Instance, step: Measurer): Promise<unknown> | undefined {
     const { hooks } = instance;
-    if (!hooks) return undefined;
+    if (!hooks || instance.node.owner.defersHooks) return undefined;
     const callback = this.#singletonsExist && hooks.singletonsReady.shift();
     if (callback) return Promise.resolve(callback());
-    const due = hooks.lifecycles.find((lifecycle) => lifecycle.state === "stopped" && this.#mayRun(lifecycle));
+    const due = hooks.lifecycles.find((lifecycle) => this.#isDue(lifecycle));
     if (!due) return undefined;
     if (!this.#queue || !hasUnstartedNeed(instance)) return this.#start(due, step);
     this.#enqueue([instance]);
     return undefined;
+  }
+
+  /** Starts a lifecycle if it is due, or waits for the start that is under way. */
+  ensureStarted(lifecycle: Lifecycle, step: Measurer): Promise<void> | undefined {
+    return this.#isDue(lifecycle) ? this.#start(lifecycle, step) : this.#starting.get(lifecycle)?.promise;
   }
 
   /** Stops the phases down to `lowest`, highest first, and within a phase dependents first. */
@@ -103,7 +108,6 @@ export class Lifecycles {
   #enqueue(instances: Instance[]): void {
     const added = instances.flatMap(({ hooks }) => hooks!.lifecycles).filter(({ state }) => state === "stopped");
     for (const lifecycle of added) lifecycle.state = "queued";
-    const inStartOrder = (a: Lifecycle, b: Lifecycle) => a.phase - b.phase || a.instance.sequence - b.instance.sequence;
     this.#queue = [...this.#queue ?? [], ...added].sort(inStartOrder).reverse();
   }
 
@@ -114,6 +118,10 @@ export class Lifecycles {
 
   #mayRun({ instance, phase }: Lifecycle): boolean {
     return this.#highestPhase !== undefined && phase <= this.#highestPhase && !instance.isEnded;
+  }
+
+  #isDue(lifecycle: Lifecycle): boolean {
+    return lifecycle.state === "stopped" && this.#mayRun(lifecycle);
   }
 
   #start(lifecycle: Lifecycle, step: Measurer): Promise<void> {
@@ -192,13 +200,17 @@ export class Lifecycles {
   }
 }
 
+export function inStartOrder(a: Lifecycle, b: Lifecycle): number {
+  return a.phase - b.phase || a.instance.sequence - b.instance.sequence;
+}
+
 function readyWithHooks(instances: Iterable<Instance>): Instance[] {
   return inCreationOrder([...instances].filter(({ state, hooks }) => hooks && state === "ready"));
 }
 
 function hasUnstartedNeed(instance: Instance): boolean {
   const isUnstarted = ({ hooks }: Instance) => hooks?.lifecycles.some(({ state }) => state !== "running");
-  return [...withDependencies(instance)].some((other) => other !== instance && isUnstarted(other));
+  return [...withNeeds(instance)].some((other) => other !== instance && isUnstarted(other));
 }
 
 function inStopOrder(running: ReadonlySet<Lifecycle>): Lifecycle[] {

@@ -15,6 +15,8 @@ export async function nodeForNeeds(container: Container, name: string, needs: Ne
   const { registry, root, surroundings: { timeline } } = container;
   const node: BeanNode = {
     name,
+    key: name,
+    owner: root,
     definition: bean({ name, needs, scope: "request", create: (supplied) => supplied }),
     from: name,
     isAutomatic: false,
@@ -28,7 +30,7 @@ export async function nodeForNeeds(container: Container, name: string, needs: Ne
   const definitions = Object.values(needs).map(targetOf).filter(isDefinition);
   const unlinked = definitions.filter((definition) => !registry.find(definition)[0]?.wiring);
   if (unlinked.length) {
-    const module = new Module();
+    const module = new Module({ isLazy: true });
     registry.add(unlinked, { module, from: node, isListed: false, isAutomatic: false });
     await timeline.measure(name, (step) => settleDefinitions(container, module, step));
     for (const added of module.nodes) root.nodes.add(added);

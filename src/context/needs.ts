@@ -33,6 +33,8 @@ export interface Target<T = unknown> extends Need<T> {
   readonly "~kind": "bean" | "token";
   /** What it is called. */
   readonly name: string;
+  /** @internal What to do if nothing provides it, where adding a bean is not the answer. */
+  readonly "~ifMissing"?: string;
   /** @internal What identifies a definition in place of its name. */
   readonly "~key"?: object;
 }

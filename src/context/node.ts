@@ -5,6 +5,10 @@ import type { Modifier } from "./needs.ts";
 /** A registered definition: one vertex of the graph of beans. */
 export interface BeanNode {
   readonly name: string;
+  /** What the registry has it under. */
+  key: string | object;
+  /** The module that registered it. */
+  readonly owner: Owner;
   /** A definition processor may put another in its place, until the node is linked. */
   definition: Definition;
   /** A place in words, or the bean that needed it. */
@@ -21,6 +25,14 @@ export interface BeanNode {
   wiring: Wiring | undefined;
   /** The first bean that was found to need it, for errors. */
   neededBy: BeanNode | undefined;
+}
+
+/** As much of a module as its beans need to know. */
+export interface Owner {
+  /** Whether it came after the start's own sources. */
+  readonly isLazy: boolean;
+  /** Whether its beans are being made, and are to keep their hooks until they all exist. */
+  readonly defersHooks: boolean;
 }
 
 export interface Wiring {

@@ -33,7 +33,7 @@ export class Registry {
   }
 
   has(node: BeanNode): boolean {
-    return this.#nodes.get(keyOf(node.definition)) === node;
+    return this.#nodes.get(node.key) === node;
   }
 
   /** The beans that a target may mean, by their order: this context's, or failing that its parent's. */
@@ -44,7 +44,7 @@ export class Registry {
 
   findOwn(target: Target): BeanNode[] {
     if (isDefinition(target)) {
-      const node = this.#nodes.get(keyOf(target));
+      const node = this.#nodeFor(target);
       return node ? [node] : [];
     }
     const providers = [...this.#providers.get(target.name) ?? []];
@@ -66,14 +66,14 @@ export class Registry {
   }
 
   insert(node: BeanNode): void {
-    this.#nodes.set(keyOf(node.definition), node);
+    this.#nodes.set(node.key, node);
     for (const { name } of tokensOf(node.definition)) {
       this.#providers.set(name, (this.#providers.get(name) ?? new Set<BeanNode>()).add(node));
     }
   }
 
   remove(node: BeanNode): void {
-    this.#nodes.delete(keyOf(node.definition));
+    this.#nodes.delete(node.key);
     for (const { name } of tokensOf(node.definition)) this.#providers.get(name)?.delete(node);
   }
 
@@ -103,9 +103,13 @@ export class Registry {
     } else registration.module.undecided.push({ source, registration, index });
   }
 
+  #nodeFor(definition: Definition): BeanNode | undefined {
+    return this.#nodes.get(definition) ?? this.#nodes.get(keyOf(definition));
+  }
+
   /** The node that stands for this very definition, if it has been registered before. */
   #knownAs(definition: Definition): BeanNode | undefined {
-    const node = this.#nodes.get(keyOf(definition));
+    const node = this.#nodeFor(definition);
     return node && (node.definition === definition || node.isReplacement || definition["~shared"]) ? node : undefined;
   }
 
@@ -119,17 +123,21 @@ export class Registry {
     if (isListed && !gaveWay) module.listed.add(node);
   }
 
-  /** Makes a node, unless one that has the name already is to keep it. Returns whichever has the name in the end. */
+  /**
+   * Makes a node, unless one that has the name already is to stand for this definition too. A module takes no name from
+   * another, whose beans may be in use, nor gives way to a lazy one, which would depend on who loaded first. There
+   * both stay, and the newcomer is kept under its definition.
+   */
   #claimName(definition: Definition, registration: Registration, index: number): BeanNode {
     checkDefinition(definition, registration);
     const holder = this.#nodes.get(keyOf(definition));
-    if (holder) {
-      if (!this.#overrides(registration, holder)) return holder;
-      this.remove(holder);
-      registration.module.displaced.push(holder);
-    }
+    const isOwn = holder?.owner === registration.module;
+    if (holder && !this.#overrides(registration, holder) && (isOwn || !holder.owner.isLazy)) return holder;
+    if (holder && isOwn) this.remove(holder);
     const node: BeanNode = {
       name: definition.name,
+      key: holder && !isOwn ? definition : keyOf(definition),
+      owner: registration.module,
       definition,
       from: registration.from,
       isAutomatic: registration.isAutomatic,

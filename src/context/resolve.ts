@@ -5,18 +5,34 @@ import { fail, quote } from "../base/errors.ts";
 import type { Home, Instance } from "./instance.ts";
 import type { BeanNode } from "./node.ts";
 
-/** A linked bean's value, made first if need be. If a `create` is on the call stack, that bean is taken to be asking. */
+/** A linked bean's value, made first if need be. */
 export async function resolveBean(home: Home, node: BeanNode): Promise<unknown> {
-  const asker = home.creating;
-  if (home.hold && !asker) await home.hold;
+  return valueOf(await ask(home, node, home.caller));
+}
+
+/** Resolves to a linked bean's instance once that can be used. `asker` is the bean that is waiting, if that is known. */
+export async function ask(home: Home, node: BeanNode, asker: Instance | undefined): Promise<Instance> {
+  if (home.restoreGate && !asker) await home.restoreGate;
   const instance = home.obtain(node, asker);
-  if (asker && waitingChain(instance, asker)) refuseCycle(asker, instance, "asked for");
-  if (instance.state !== "ready") await instance.whenReady();
-  return valueOf(instance);
+  // From its own `onStart` a bean can be asked for, as it could if it had been made at start.
+  const isOwnStart = instance === asker && instance.state === "starting";
+  if (instance.state === "ready" || isOwnStart) return instance;
+  if (asker) untangle(asker, instance);
+  await (asker ? instance.whenUsable() : instance.whenReady());
+  return instance;
+}
+
+/** If `wanted` is waiting for `asker`, neither could ever go on. A bean on the way that only has to start can be lent. */
+function untangle(asker: Instance, wanted: Instance): void {
+  for (let chain = waitingChain(wanted, asker); chain; chain = waitingChain(wanted, asker)) {
+    const lender = chain.find(({ state }) => state === "starting");
+    if (!lender) refuseCycle(asker, wanted);
+    lender.lend();
+  }
 }
 
 /** The instances through which `first` is waiting for `last`, with both ends; `undefined` if it is not. */
-export function waitingChain(first: Instance, last: Instance): Instance[] | undefined {
+function waitingChain(first: Instance, last: Instance): Instance[] | undefined {
   const cameFrom = new Map<Instance, Instance | undefined>([[first, undefined]]);
   for (const instance of cameFrom.keys()) {
     if (!instance.isUnderWay || instance.isUsable) continue;
@@ -32,7 +48,9 @@ export function waitingChain(first: Instance, last: Instance): Instance[] | unde
   return undefined;
 }
 
-export function refuseCycle(asker: Instance, wanted: Instance, how: string): never {
+export function refuseCycle(asker: Instance, wanted: Instance): never {
+  const hasProvider = asker.node.wiring!.links.some(({ nodes }) => nodes.includes(wanted.node));
+  const how = hasProvider ? "called the provider of" : "asked for";
   asker.awaited?.delete(wanted);
   fail(
     "bean-cycle",

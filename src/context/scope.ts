@@ -1,7 +1,7 @@
 import { after, type Awaitable, ignore, isThenable, within } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
 import type { Step } from "../startup/timeline.ts";
-import { dependentsFirst } from "./close-order.ts";
+import { dependentsFirst, retire, withDependents } from "./close-order.ts";
 import type { Factory } from "./factory.ts";
 import { refuseOutsideRequest } from "./graph.ts";
 import { closedError, type Home, Instance } from "./instance.ts";
@@ -44,18 +44,19 @@ export class Scope implements Home {
     parent?.children.add(this);
   }
 
-  get creating(): Instance | undefined {
-    return this.factory.creating;
+  get caller(): Instance | undefined {
+    return this.factory.caller;
   }
 
-  get hold(): Promise<void> | undefined {
-    return this.factory.hold;
+  get restoreGate(): Promise<void> | undefined {
+    return this.factory.restoreGate;
   }
 
   get isClosed(): boolean {
     return this.#refusesCreation;
   }
 
+  /** What is open here and in the scopes below. */
   allOpen(): Instance[] {
     return [...this.open, ...[...this.children].flatMap((child) => child.allOpen())];
   }
@@ -73,13 +74,13 @@ export class Scope implements Home {
   obtain(node: BeanNode, asker?: Instance): Instance {
     const existing = this.find(node);
     const wanted = existing ?? this.#admit(node, asker);
-    if (asker && wanted.isUnderWay) (asker.awaited ??= new Set()).add(wanted);
+    if (asker?.isUnderWay && wanted.isUnderWay) (asker.awaited ??= new Set()).add(wanted);
     const stack = existing ? [] : [wanted];
     while (stack.length) {
       const top = stack[stack.length - 1];
       const home = top.home as Scope;
-      const needed = top.node.wiring!.prerequisites[top.needs.length];
-      if (!needed || top.needs.at(-1)?.failure) {
+      const needed = top.nextPrerequisite;
+      if (!needed) {
         stack.pop();
         home.#begin(top);
         continue;
@@ -199,7 +200,7 @@ export class Scope implements Home {
   /** Nothing is awaited between finding no hook due and becoming ready, so the scope's own start cannot miss it. */
   #catchUp(instance: Instance, step: Pick<Step, "measure">): Awaitable<void> {
     if (instance.isEnded) return;
-    const hook = this.lifecycles.catchUp(instance, step);
+    const hook = instance.hooks && this.factory.onBehalfOf(instance, () => this.lifecycles.catchUp(instance, step));
     if (hook) return hook.then(() => this.#catchUp(instance, step));
     instance.markReady();
     if (isPrototype(instance.node) && !instance.hooks) this.open.delete(instance);
@@ -209,7 +210,7 @@ export class Scope implements Home {
   #fail(instance: Instance, error: unknown): void {
     if (!instance.isUnderWay) return;
     instance.markClosing({ error });
-    const released = instance.recall ? instance.recall() : this.release(instance);
+    const released = instance.isLent ? retire(withDependents([instance], this.allOpen())) : this.release(instance);
     this.track(released.then(() => this.#releasePrototypesOf(instance)));
   }
 

@@ -32,7 +32,7 @@ function putInPlace(container: Container, module: Module, { target, value }: { t
   const { registry, root } = container;
   const found = registry.findOwn(target);
   // In a lazy module, a bean that is past editing is the stand-in itself.
-  const [first = found[0]] = found.filter((node) => !isEditable(registry, node));
+  const first = found.find((node) => !isEditable(registry, node)) ?? found[0];
   for (const node of found) if (node !== first) registry.remove(node);
   if (first) {
     const { name, order, provides, primary, "~key": key } = first.definition;

@@ -2,6 +2,7 @@ import { topProperties } from "../application/environment.ts";
 import type { ApplicationOptions } from "../application/options.ts";
 import type { Application } from "../application/run.ts";
 import { extension } from "../base/extension.ts";
+import type { ExecutionContext } from "../base/wait-until.ts";
 import { application } from "../boot/application.ts";
 import type { Context } from "../context/context.ts";
 import { propertySource } from "../environment/property-source.ts";
@@ -16,8 +17,8 @@ export interface TestOptions extends ApplicationOptions {
 
 /** A context, with a way to call its routes and with what it logged. */
 export interface TestApplication extends Context {
-  /** Calls a route with no port. A path is enough for `input`. `env` becomes Hono's `c.env`. */
-  request(input: string | URL | Request, init?: RequestInit, env?: object): Promise<Response>;
+  /** Calls a route with no port. A path is enough for `input`. The last two become `c.env` and `c.executionCtx`. */
+  request(input: string | URL | Request, init?: RequestInit, env?: object, host?: ExecutionContext): Promise<Response>;
   /** Everything it has logged. Nothing is printed. */
   readonly logs: readonly LogRecord[];
 }
@@ -58,6 +59,6 @@ export async function testApplication(
   return {
     ...hosted.container.context,
     logs,
-    request: async (input, init, env) => await app.request(input, init, env),
+    request: async (input, init, env, host) => await app.request(input, init, env, host as never),
   };
 }

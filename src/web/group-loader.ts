@@ -88,11 +88,14 @@ class Composition {
     }
   }
 
-  /** The application's own router is asked, so a path means here just what it means to the routes. */
+  /** The groups that a request can reach. The application's own router is asked, so a path means what it does to routes. */
   #groupsFor(request: Request, env: unknown): Group[] {
     const path = this.#app.getPath(request, { env: env as undefined });
-    const [matches] = this.#app.router.match("GET", path);
-    return groupsAmong(matches.map(([[, route]]) => route));
+    const [matches] = this.#app.router.match(request.method === "HEAD" ? "GET" : request.method, path);
+    const routes = matches.map(([[, route]]) => route);
+    // No request gets past a route's handler that takes no `next`.
+    const last = routes.findIndex(({ method, handler }) => method !== "ALL" && handler.length === 1);
+    return groupsAmong(last < 0 ? routes : routes.slice(0, last));
   }
 
   #compose(): void {

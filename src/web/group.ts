@@ -3,6 +3,8 @@ import type { RequestScopes } from "./tokens.ts";
 
 export type Route = Hono["routes"][number];
 
+type Handler = Route["handler"];
+
 /** What a lazy group turns out to hold. */
 export interface GroupContent {
   /** Its middleware, then its routes, with paths that are relative to the group's. */
@@ -28,8 +30,13 @@ export class Group {
   }
 
   /** The group that a route is the placeholder of, if it is one. */
-  static of({ handler }: Route): Group | undefined {
-    return (handler as { "~group"?: Group })["~group"];
+  static of({ handler }: Pick<Route, "handler">): Group | undefined {
+    // Hono wraps the handlers of an application that has an error handler of its own, or is from another copy of Hono.
+    const { "~group": group, __COMPOSED_HANDLER: wrapped } = handler as {
+      "~group"?: Group;
+      __COMPOSED_HANDLER?: Handler;
+    };
+    return wrapped ? Group.of({ handler: wrapped }) : group;
   }
 
   /** The content is a bean, so it is made once however many ask together, and tried again after a failure. */

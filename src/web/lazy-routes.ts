@@ -3,7 +3,7 @@ import { fail, quote } from "../base/errors.ts";
 import { instanceOf } from "../context/bean-tools.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { containerOf } from "../context/container.ts";
-import { bean, type CommonOptions, type Definition, type LazyModule } from "../context/definition.ts";
+import { bean, type CommonOptions, type Definition, isProviderOf, type LazyModule } from "../context/definition.ts";
 import { loadModule, providersIn } from "../context/lazy-module.ts";
 import type { Needs } from "../context/needs.ts";
 import type { BeanNode } from "../context/node.ts";
@@ -55,7 +55,13 @@ export function lazyRoutes<N extends Needs = Record<never, never>>(options: Lazy
     order,
     when,
     needs: { make: provider(content) },
-    mount: (app, { make }) => app.use(`${path.replace(/\/$/, "")}/*`, new Group(name, make).placeholder),
+    mount(app, { make }) {
+      if ("load" in options && "mount" in options) {
+        const problem = `The lazy routes ${quote(name)} have both load and mount`;
+        fail("invalid-source", problem, "Move what mount does into the module, as routes() or middleware().");
+      }
+      app.use(`${path.replace(/\/\*?$/, "")}/*`, new Group(name, make).placeholder);
+    },
   });
   return { ...definition, "~brings": [webApp(), groupLoader()], "~defers": content };
 }
@@ -88,11 +94,14 @@ function importedContent(name: string, load: () => Promise<object>): Definition<
       return loadModule(container, lazy, {
         step: tools.step,
         async use(module) {
-          const routes = providersIn(container, module, ROUTES);
+          // Routes that are only needed are for whoever needs them to mount, perhaps behind a guard.
+          const routes = providersIn(container, module, ROUTES).filter((node) => module.listed.has(node));
           if (!routes.length) {
             fail("invalid-source", `The module of ${quote(name)} exports no routes`, "Export a routes().");
           }
-          const parts = await Promise.all([...providersIn(container, module, MIDDLEWARE), ...routes].map(get<Hono>));
+          const nodes = [...providersIn(container, module, MIDDLEWARE), ...routes];
+          const made = await Promise.all(nodes.map(get<Hono>));
+          const parts = made.filter((part, index) => !runsOnAllPaths(nodes[index], part));
           const hasScopes = container.registry.findOwn(REQUEST_SCOPES).length > 0;
           return { parts, scopes: hasScopes ? await get<RequestScopes>(container.nodeOf(REQUEST_SCOPES)) : undefined };
         },
@@ -100,4 +109,9 @@ function importedContent(name: string, load: () => Promise<object>): Definition<
     },
   });
   return { ...definition, "~module": lazy, "~keepsNoConfig": true };
+}
+
+/** Whether this is middleware that the application runs for every request already. */
+function runsOnAllPaths({ owner, definition }: BeanNode, { routes }: Hono): boolean {
+  return !owner.isLazy && isProviderOf(MIDDLEWARE, definition) && routes.every(({ path }) => path === "/*");
 }

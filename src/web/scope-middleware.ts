@@ -72,6 +72,8 @@ function scopeMiddleware(container: Container, hostNow: () => ExecutionContext |
     if (runtime === "bun") c.status(200);
     try {
       await scope.attempt(next);
+      // Hono is about to fail the request for this, which it would not if the response were looked at.
+      if (!c.finalized) return await scope.complete({ error: new Error("The handler gave no response") });
       await complete(scope, c);
       const response = c.res;
       const socketClosed = watchSocket?.(response, c.env);

@@ -87,7 +87,7 @@ async function checkLazyModules(container: Container): Promise<void> {
     const known = registry.list().flatMap(({ definition }) => definition["~module"] ?? []);
     const lazy = known.find((lazy) => !modules.has(lazy));
     if (!lazy) return;
-    const module = new Module();
+    const module = new Module({ isLazy: true });
     modules.set(lazy, module);
     const graph = await timeline.measure(lazy.name, (step) => registerModule(container, lazy, { module, step }));
     missedProviders(container, lazy, graph).forEach(warn);

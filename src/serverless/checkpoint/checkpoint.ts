@@ -99,7 +99,7 @@ async function checkpointAndRestore(run: Refreshed, take: Take, recorder?: Recor
 
   await settle(run);
   restartTimeline(services.timeline, moment ?? services.timeline.now());
-  const stale = await holdingBeans(run, () => sortOut(run, findStale));
+  const stale = await behindGate(run, () => sortOut(run, findStale));
   if (container.closing && !container.successor) return undefined;
   if (!stale) return await container.successor;
   await services.phase("restore", async (step) => {
@@ -131,14 +131,14 @@ function settle({ container: { scope }, services: { settings } }: Refreshed): Aw
 }
 
 /** Keeps those who ask for a bean waiting, so that none is made from a configuration that is half read. */
-async function holdingBeans<T>({ container: { scope: { factory } } }: Refreshed, work: () => Promise<T>): Promise<T> {
-  const hold = deferred();
-  factory.hold = hold.promise;
+async function behindGate<T>({ container: { scope: { factory } } }: Refreshed, work: () => Promise<T>): Promise<T> {
+  const gate = deferred();
+  factory.restoreGate = gate.promise;
   try {
     return await work();
   } finally {
-    factory.hold = undefined;
-    hold.resolve();
+    factory.restoreGate = undefined;
+    gate.resolve();
   }
 }
 

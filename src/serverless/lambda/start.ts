@@ -2,7 +2,7 @@ import type { Hono } from "hono";
 import { listener } from "../../application/listeners.ts";
 import type { ApplicationOptions } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
-import { fail } from "../../base/errors.ts";
+import { fail, quote } from "../../base/errors.ts";
 import { containerOf } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
 import { EventScope } from "../../context/event-scope.ts";
@@ -56,6 +56,11 @@ export async function startOnLambda(
     sources: [noteKind, logging.sources ?? [], overrides?.sources ?? []],
   });
   const { registry, context } = hosted.container;
+  const log = context.logger("vernal.lambda");
+  const functions = registry.find(FUNCTION).filter(({ isAutomatic }) => !isAutomatic).map(({ name }) => quote(name));
+  if (functions.length > 1) {
+    log.warn(`Only one function can handle events, so each will fail. Keep one of ${functions.join(", ")}.`);
+  }
   const hasFunction = registry.find(FUNCTION).length > 0;
   const servesHttp = !hasFunction || registry.find(ROUTES).length > 0;
 
@@ -71,7 +76,7 @@ export async function startOnLambda(
     }
     return await callFunction(hosted, event, lambdaContext);
   };
-  return { context, log: context.logger("vernal.lambda"), hasFunction, handle };
+  return { context, log, hasFunction, handle };
 }
 
 async function callFunction(hosted: Hosted, event: unknown, lambdaContext: LambdaContext): Promise<unknown> {

@@ -13,7 +13,7 @@ export function deferVerdicts(
     if (isUndecided()) kept.push({ isAck, say });
     else say();
   };
-  const messages = batch.messages.map((message): QueueMessage => ({
+  const messages = batch.messages?.map((message): QueueMessage => ({
     id: message.id,
     timestamp: message.timestamp,
     body: message.body,

@@ -23,12 +23,18 @@ export type Bindings = Readonly<Record<string, unknown>>;
  * ```
  */
 export function binding<T>(name: string): Token<T> {
-  const token: BindingToken<T> = { "~kind": "token", "~isBinding": true, name: `binding(${name})` };
+  const token: BindingToken<T> = {
+    "~kind": "token",
+    "~isBinding": true,
+    "~ifMissing": `Add ${name} to the bindings in wrangler's config. In a test, give it a standIn().`,
+    name: `binding(${name})`,
+  };
   return token;
 }
 
 interface BindingToken<T> extends Token<T> {
   readonly "~isBinding": true;
+  readonly "~ifMissing": string;
 }
 
 export function isBinding(target: Target): target is Token {

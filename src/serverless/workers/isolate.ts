@@ -2,7 +2,7 @@ import { initializer } from "../../application/extensions.ts";
 import type { Application } from "../../application/run.ts";
 import { type Awaitable, ignore, sleep } from "../../base/async.ts";
 import { extension } from "../../base/extension.ts";
-import { type ExecutionContext, keepAlive, observeWaitUntil } from "../../base/wait-until.ts";
+import { type ExecutionContext, keepAlive, ownWaitUntil } from "../../base/wait-until.ts";
 import { type Container, containerOf } from "../../context/container.ts";
 import { socketWatchers } from "../../server/listener.ts";
 import { type Hosted, startHosted } from "../../web/hosted.ts";
@@ -53,24 +53,22 @@ export class Isolate {
   /** Runs `work` with the application, which stays open until that and its `waitUntil` work are done. */
   async use<T>(bindings: Bindings, host: ExecutionContext, work: (hosted: Hosted) => Awaitable<T>): Promise<T> {
     const generation = await this.#started(bindings, host);
-    const hosted = generation.hosted!;
-    const { busy } = hosted.container.scope;
-    const earlier = new Set(busy);
-    let ownUses = 0;
-    const useUntil = async (end: Promise<unknown>) => {
-      generation.users++;
-      ownUses++;
-      await end.catch(ignore);
-      // Other requests may come to wait for a lazy bean that this one has begun, so it must outlive its client.
-      for (const begun of [...busy]) while (busy.has(begun) && !earlier.has(begun)) await sleep(BEAT);
-      generation.users--;
-      if (!--ownUses) stopObserving();
-      await this.#closeUnused();
-    };
-    const stopObserving = observeWaitUntil(host, useUntil);
-    const result = Promise.resolve(hosted).then(work);
-    keepAlive(host, useUntil(result));
+    ownWaitUntil(host, (work) => this.#useUntil(generation, work));
+    const result = Promise.resolve(generation.hosted!).then(work);
+    keepAlive(host, this.#useUntil(generation, result));
     return await result;
+  }
+
+  async #useUntil(generation: Generation, end: Promise<unknown>): Promise<void> {
+    const { busy } = generation.hosted!.container.scope;
+    const earlier = new Set(busy);
+    generation.users++;
+    await end.catch(ignore);
+    // Other requests may come to wait for a lazy bean that this one has begun, so it must outlive its client.
+    const begunMeanwhile = [...busy].filter((work) => !earlier.has(work));
+    while (begunMeanwhile.some((work) => busy.has(work))) await sleep(BEAT);
+    generation.users--;
+    await this.#closeUnused();
   }
 
   async #started(bindings: Bindings, host: ExecutionContext): Promise<Generation> {
