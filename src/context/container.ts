@@ -87,7 +87,7 @@ export class Container {
   get<T>(target: Target<T>): T {
     const node = choose(this.registry, target);
     const instance = this.scope.find(node);
-    if (instance?.state === "ready") return instance.value as T;
+    if (instance?.state === "ready" || instance?.state === "starting") return instance.value as T;
     if (this.scope.isClosed) throw closedError(node.name);
     fail(
       "bean-not-created",
