@@ -89,9 +89,10 @@ async function asFunctions(
 
 async function asModules(job: Job, { chunks }: Bundled): Promise<Record<string, string>> {
   const require = await requireLine(job);
-  const modules = new Map(chunks.map(({ name, code, map: json }): [string, Mapped] => {
-    const map = portableMap(json, job.project.root);
-    return [name, /\btypeof\s+require\b/.test(code) ? { code: require + code, map: oneLineDown(map) } : { code, map }];
+  const modules = new Map(chunks.map(({ name, code, map, imports }): [string, Mapped] => {
+    const inOrder = imports.map((other) => `import"./${other}";`).join("");
+    const firstLine = inOrder + (/\btypeof\s+require\b/.test(code) ? require : "");
+    return [name, { code: `${firstLine}\n${code}`, map: oneLineDown(portableMap(map, job.project.root)) }];
   }));
   if (job.target.name !== "workers") return withMaps(modules);
   const own = Object.fromEntries([...modules].map(([name, { map }]) => [name, withoutPackages(map)]));

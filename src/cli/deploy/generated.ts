@@ -80,7 +80,7 @@ export function indexOf({ target }: Job, chunks: readonly string[], exports: rea
   );
 }
 
-/** One line that gives an ES module the `require` that bundled CommonJS code expects. */
+/** Part of a line, which gives an ES module the `require` that bundled CommonJS code expects. */
 export async function requireLine({ target }: Job): Promise<string> {
   const url = target.name === "workers" ? '"file:///bundle/index.js"' : "import.meta.url";
   const code = await withOwnCode(
@@ -89,5 +89,5 @@ export async function requireLine({ target }: Job): Promise<string> {
       globalName: "require",
     },
   );
-  return `${code.trim()}require=require.requireFrom(${url});\n`;
+  return `${code.trim()}require=require.requireFrom(${url});`;
 }

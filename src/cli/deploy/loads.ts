@@ -73,7 +73,8 @@ function dominators(imported: Map<string, Set<string>>): Map<string, string[]> {
   return earlier;
 }
 
-function importsOf(inputs: Inputs, module: string, ...kinds: string[]): string[] {
+/** The bundled modules that a module imports in one of these ways. */
+export function importsOf(inputs: Inputs, module: string, ...kinds: string[]): string[] {
   return inputs[module].imports.filter(({ kind, external }) => !external && kinds.includes(kind))
     .map(({ path }) => path).filter((path) => path in inputs);
 }

@@ -1,9 +1,12 @@
-import { basename, extname, join, relative, resolve, sep } from "node:path";
-import type { BuildOptions, Metafile, Plugin } from "esbuild";
+import { basename, join, relative, sep } from "node:path";
+import type { BuildOptions, BuildResult, Metafile, Plugin } from "esbuild";
 import { bundle } from "../bundler.ts";
+import { warn } from "../command.ts";
+import { frontsOf, generatedModules, redirectImports, type Survey } from "./fronts.ts";
 import { setupOf } from "./generated.ts";
 import { loadedBefore, reachableOutputs } from "./loads.ts";
-import { packageOf, type Resolution } from "./packages.ts";
+import { chunksBefore } from "./order.ts";
+import type { Resolution } from "./packages.ts";
 import type { Job } from "./targets.ts";
 
 /** One file of code, as an ES module. */
@@ -11,7 +14,7 @@ export interface BundledChunk {
   readonly name: string;
   readonly code: string;
   readonly map: string;
-  /** The names of the chunks that it imports statically. */
+  /** The names of the chunks to evaluate before it, in order. Its code may import fewer, or in another order. */
   readonly imports: readonly string[];
   /** The bytes that each module has in it, by the module's path from the project. */
   readonly modules: Readonly<Record<string, number>>;
@@ -32,10 +35,11 @@ const OUTDIR = "unwritten";
 const [START, SETUP] = ["vernal:start", "vernal:setup"];
 const literal = JSON.stringify;
 
+type Result = BuildResult<{ write: false; metafile: true }>;
+
 /** Bundles twice: once to learn what each `import()` loads, and once to cut the code by that. */
 export async function split(job: Job, resolution: Resolution): Promise<Bundled> {
   const { project: { root }, target, keepNames } = job;
-  const entry = relative(root, job.entry).split(sep).join("/");
   const generated = new Map([[SETUP, setupOf(job)]]);
   const optionsWith = (...plugins: Plugin[]): BuildOptions => ({
     ...target.resolution,
@@ -49,39 +53,19 @@ export async function split(job: Job, resolution: Resolution): Promise<Bundled> 
     plugins: [...plugins, generatedModules(generated, root), ...resolution.plugins],
   });
 
-  const { metafile: survey } = await bundle({
+  const first = await bundle({
     ...optionsWith(),
     entryPoints: [{ in: SETUP, out: "setup" }, { in: job.entry, out: "entry" }],
   });
-  const { exports } = survey.outputs[`${OUTDIR}/entry.js`];
-  const before = await loadedBefore(survey, [SETUP, entry], root);
-  const specifierOf = (module: string) => literal(generated.has(module) ? module : resolve(root, module));
-  const names = exports.map((name) => literal(name)).join(", ");
-  generated.set(
-    START,
-    `import ${literal(SETUP)};\nimport ${specifierOf(entry)};\nexport { ${names} } from ${specifierOf(entry)};`,
-  );
+  const exports = exportsOfEntry(first, root);
+  const before = await loadedBefore(first.metafile, [SETUP, relative(root, job.entry).split(sep).join("/")], root);
+  const survey = { inputs: first.metafile.inputs, targets: new Set(before.keys()), fronts: frontsOf(before, root) };
+  for (const { name, code } of survey.fronts.values()) generated.set(name, code);
+  const [entry, names] = [literal(job.entry), exports.map((name) => literal(name)).join(", ")];
+  generated.set(START, `import ${literal(SETUP)};\nimport ${entry};\nexport { ${names} } from ${entry};`);
 
-  // Each `import()` gets a module in front of its target. Since that exports `then`, the importer gets the target itself.
-  const fronts = new Map<string, string>();
-  for (const [module, earlier] of before) {
-    if (!isScript(module)) continue;
-    const name = (packageOf(module)?.split("/").at(-1) ?? basename(module, extname(module))).replace(/[^\w-]/g, "_");
-    fronts.set(module, `vernal:${fronts.size}/${name}.mjs`);
-    generated.set(
-      fronts.get(module)!,
-      earlier.filter((other) => other === SETUP || isScript(other)).map((other) => `import ${specifierOf(other)};\n`)
-        .join("") +
-        `import * as target from ${specifierOf(module)};\nexport const then = (resolve) => resolve(target);`,
-    );
-  }
-  const redirects = redirectImports(
-    root,
-    survey,
-    (module) => fronts.get(module) ?? (before.has(module) ? "kept" : "dropped"),
-  );
-  const { metafile, outputFiles } = await bundle({
-    ...optionsWith(redirects),
+  const second = await bundle({
+    ...optionsWith(redirectImports(survey, root)),
     entryPoints: [{ in: START, out: target.chunks === "modules" ? "index" : "main" }],
     chunkNames: "[name]-[hash]",
     minifyIdentifiers: true,
@@ -91,74 +75,44 @@ export async function split(job: Job, resolution: Resolution): Promise<Bundled> 
     sourcemap: "external",
     sourcesContent: false,
   });
+  return { ...filesOf(second, survey, root), exports };
+}
 
+function exportsOfEntry({ metafile, outputFiles }: Result, root: string): string[] {
+  const { text } = outputFiles.find(({ path }) => path === join(root, OUTDIR, "entry.js"))!;
+  if (/^export \* from "/m.test(text)) {
+    warn(
+      "The entry has `export *` from a module that is not bundled, and index.js will lack those. List them by name.",
+    );
+  }
+  return metafile.outputs[`${OUTDIR}/entry.js`].exports;
+}
+
+function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string): Omit<Bundled, "exports"> {
   const files = new Map(outputFiles.map((file) => [file.path, file]));
-  const targets = new Map([...fronts].map(([module, front]) => [front, module]));
+  const fileAt = (path: string) => files.get(join(root, path));
+  const targets = new Map([...survey.fronts].map(([module, { name }]) => [name, module]));
   const paths = reachableOutputs(metafile, [START]);
-  const isCode = (path: string) => files.has(join(root, `${path}.map`));
-  const chunks = paths.filter(isCode).map((path): BundledChunk => {
-    const { imports, inputs, entryPoint } = metafile.outputs[path];
+  const code = chunksBefore(metafile, paths.filter((path) => fileAt(`${path}.map`)));
+  const chunks = [...code].map(([path, before]): BundledChunk => {
+    const { inputs, entryPoint } = metafile.outputs[path];
     const module = targets.get(entryPoint!);
     return {
       name: basename(path),
-      code: files.get(join(root, path))!.text,
-      map: files.get(join(root, `${path}.map`))!.text,
-      imports: imports.filter(({ kind, path }) => kind === "import-statement" && isCode(path)).map(({ path }) =>
-        basename(path)
-      ),
+      code: fileAt(path)!.text,
+      map: fileAt(`${path}.map`)!.text,
+      imports: before.map((other) => basename(other)),
       modules: Object.fromEntries(Object.entries(inputs).map(([module, { bytesInOutput }]) => [module, bytesInOutput])),
-      load: module ? { module, importers: importersOf(survey, module) } : undefined,
+      load: module ? { module, importers: importersOf(survey.inputs, module) } : undefined,
     };
   });
-  const assets = paths.filter((path) => !isCode(path)).map((
-    path,
-  ) => [basename(path), files.get(join(root, path))!.contents]);
-  return { chunks, exports, assets: Object.fromEntries(assets) };
+  const assets = paths.filter((path) => !code.has(path)).map((path) => [basename(path), fileAt(path)!.contents]);
+  return { chunks, assets: Object.fromEntries(assets) };
 }
 
-/** Whether a module is a file of code, and not JSON, an asset or a stand-in of the bundler's. */
-function isScript(module: string): boolean {
-  return /^[^:]*\.[cm]?[jt]sx?$/.test(module);
-}
-
-function importersOf({ inputs }: Metafile, module: string): [importer: string, specifier: string][] {
+function importersOf(inputs: Metafile["inputs"], module: string): [importer: string, specifier: string][] {
   return Object.entries(inputs).flatMap(([importer, { imports }]) =>
     imports.filter(({ kind, path }) => kind === "dynamic-import" && path === module)
       .map(({ original = module }): [string, string] => [importer, original])
   );
-}
-
-function generatedModules(modules: Map<string, string>, resolveDir: string): Plugin {
-  return {
-    name: "vernal-generated",
-    setup(build) {
-      build.onResolve(
-        { filter: /^vernal:/ },
-        ({ path }) => ({ path: path.slice("vernal:".length), namespace: "vernal" }),
-      );
-      build.onLoad(
-        { filter: /./, namespace: "vernal" },
-        ({ path }) => ({ contents: modules.get(`vernal:${path}`), resolveDir }),
-      );
-    },
-  };
-}
-
-/** Sends each `import()` to its front. One in code that is dropped is not followed, lest it keep anything alive. */
-function redirectImports(root: string, { inputs }: Metafile, frontOf: (module: string) => string): Plugin {
-  return {
-    name: "vernal-loads",
-    setup(build) {
-      build.onResolve({ filter: /./ }, ({ kind, path, importer, namespace, pluginData }) => {
-        if (kind !== "dynamic-import" || pluginData) return undefined;
-        const from = namespace === "file" ? relative(root, importer).split(sep).join("/") : `${namespace}:${importer}`;
-        const edge = inputs[from]?.imports.find((edge) => edge.kind === kind && (edge.original ?? edge.path) === path);
-        const front = edge && !edge.external ? frontOf(edge.path) : "kept";
-        if (front === "kept") return undefined;
-        return front === "dropped"
-          ? { path, external: true }
-          : { path: front.slice("vernal:".length), namespace: "vernal" };
-      });
-    },
-  };
 }
