@@ -19,35 +19,28 @@ export interface Mapped {
 /** Takes the exports. Assigning them to something would put its name before that of each function in a stack trace. */
 const GIVE = "__vernalGive";
 
-// These match only what the bundler itself prints: the specifier must be a marked one or the name of a chunk.
-const IMPORT = /^import (?:([\w$\s,{}*]+) from )?"([^"\n]+)"(?: with (\{[^}]*}))?;$/gm;
-const EXPORTS = /^export \{([^}]*)};\n(?=(\/\*![^]*|\/\/![^]*)?$(?![^]))/m;
+// These are statements as the bundler prints them. A name from or for another module may be a string, or have escapes.
+const IMPORT = /^import (?:((?:[\w$\\\s,{}*]|"(?:[^"\\\n]|\\.)*")+) from )?"([^"\n]+)"(?: with (\{[^}]*}))?;$/gm;
+/** The exports have a line each, and only comments with licences come after them. */
+const EXPORTS = /^export \{((?:\n {2}.*)*)\n?};\n(?=(\/\*![^]*|\/\/![^]*)?$(?![^]))/m;
+
+/** A chunk without the statements that only a module may have. Every line stays where it was, so the map stays true. */
+interface Parts {
+  /** Import statements with plain names, all on one line. */
+  readonly imports: string;
+  readonly body: string;
+  /** An object literal with a getter for each export. */
+  readonly exports: string;
+}
 
 /** Gives a script whose value is the `Chunk`. */
 export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<Mapped> {
-  const imports = chunk.imports.map((name) => `./${name}`);
-  const lifted: string[] = [];
-  let exports = "";
-  // Every line stays where it is, so that the map stays true.
-  const linesOf = (text: string) => text.replace(/[^\n]/g, "");
-  const body = chunk.code.replace(IMPORT, (statement, clause: string | undefined, specifier: string, attributes) => {
-    if (!imports.includes(specifier) && !specifier.startsWith(IMPORTED)) return statement;
-    if (clause) lifted.push(`import { ${namesIn(clause)} } from "${specifier}";`);
-    const isPackage = specifier.startsWith(IMPORTED) && !specifier.startsWith(`${IMPORTED}node:`);
-    const options = attributes ? `, { with: ${attributes.replaceAll("\n", " ")} }` : "";
-    return (isPackage ? `await import("${specifier.slice(IMPORTED.length)}"${options});` : "") + linesOf(statement);
-  }).replace(EXPORTS, (statement, list: string) => {
-    exports = list.split(",\n").filter((item) => item.trim()).map((item) => {
-      const [, local, name = local] = /^\s*([\w$]+)(?: as (.+))?\s*$/.exec(item)!;
-      return `get ${name}() { return ${local}; }`;
-    }).join(", ");
-    return linesOf(statement);
-  });
-
+  const before = chunk.imports.map((name) => `./${name}`);
+  const { imports, body, exports } = takeApart(chunk.code, before);
   const alias = aliasForImport(body);
   const inline = Buffer.from(JSON.stringify(oneLineDown(map))).toString("base64");
   const result = await transform(
-    `${lifted.join(" ")} ${GIVE}((async function () {\n${alias.hide(body)}\nreturn { ${exports} }; })());\n` +
+    `${imports} ${GIVE}((async function () {\n${alias.hide(body)}\nreturn ${exports}; })());\n` +
       `//# sourceMappingURL=data:application/json;base64,${inline}`,
     {
       format: "cjs",
@@ -59,7 +52,7 @@ export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<M
       define: { "import.meta": `${MODULE}.meta`, [alias.name]: `${MODULE}.import` },
       // `process` is a parameter so that no later tool takes `process.env` for something that it may fill in.
       banner: `({imports:${
-        JSON.stringify(imports)
+        JSON.stringify(before)
       },run:(require,${MODULE},process)=>new Promise(${GIVE}=>{"use strict";`,
       footer: "})})",
     },
@@ -67,13 +60,32 @@ export async function toFunction(chunk: BundledChunk, map: SourceMap): Promise<M
   return { code: alias.restore(result.code), map: JSON.parse(result.map) };
 }
 
+function takeApart(code: string, chunks: readonly string[]): Parts {
+  const imports: string[] = [];
+  let getters: string[] = [];
+  const linesOf = (text: string) => text.replace(/[^\n]/g, "");
+  const body = code.replace(IMPORT, (statement, clause: string | undefined, specifier: string, attributes) => {
+    // Anything else is text that only looks like an import, as in a template literal.
+    if (!chunks.includes(specifier) && !specifier.startsWith(IMPORTED)) return statement;
+    if (clause) imports.push(`import { ${namesIn(clause)} } from "${specifier}";`);
+    const isPackage = specifier.startsWith(IMPORTED) && !specifier.startsWith(`${IMPORTED}node:`);
+    const options = attributes ? `, { with: ${attributes.replaceAll("\n", " ")} }` : "";
+    return (isPackage ? `await import("${specifier.slice(IMPORTED.length)}"${options});` : "") + linesOf(statement);
+  }).replace(EXPORTS, (statement, list: string) => {
+    getters = [...list.matchAll(/^ {2}([\w$]+)(?: as (.+?))?,?$/gm)]
+      .map(([, local, name = local]) => `get ${name}() { return ${local}; }`);
+    return linesOf(statement);
+  });
+  return { imports: imports.join(" "), body, exports: `{ ${getters.join(", ")} }` };
+}
+
 /** An import clause as a list of plain names, for which esbuild adds no code that would load or copy the module. */
 function namesIn(clause: string): string {
-  const [, outside, listed = ""] = /^([^{]*)(?:\{([^}]*)})?/.exec(clause)!;
-  const itemsOf = (text: string) => text.split(",").map((item) => item.trim()).filter(Boolean);
+  const [, outside, listed = ""] = /^([^{]*)(?:\{(.*)})?/.exec(clause.replaceAll("\n", " "))!;
+  const items = outside.split(",").map((item) => item.trim()).filter(Boolean);
   return [
-    ...itemsOf(outside).map((item) => item.startsWith("*") ? EVERYTHING + item.slice(1) : `${DEFAULT} as ${item}`),
-    ...itemsOf(listed).map((item) => item.startsWith("default as ") ? DEFAULT + item.slice("default".length) : item),
+    ...items.map((item) => item.startsWith("*") ? EVERYTHING + item.slice(1) : `${DEFAULT} as ${item}`),
+    listed.replace(/(?<=^|,)\s*default(?= as )/g, () => DEFAULT),
   ].join(", ");
 }
 

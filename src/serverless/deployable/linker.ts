@@ -46,6 +46,7 @@ export function link(
 
   // As with a module, one that has thrown keeps its error. One that could not be read is tried again.
   async function importChunk(name: string): Promise<Namespace> {
+    if (loaded.has(name)) return loaded.get(name)!;
     const chunk = opened.get(name) ?? read(pathOf(name));
     opened.set(name, chunk);
     for (const other of chunk.imports) await importChunk(other);
@@ -55,7 +56,8 @@ export function link(
   }
 
   async function importAny(specifier: string, options?: ImportCallOptions): Promise<Namespace> {
-    if (index.chunks.includes(specifier)) return importChunk(specifier);
+    // Never at once: the importer may be in the middle of its own evaluation, and the chunk may import it.
+    if (index.chunks.includes(specifier)) return Promise.resolve(specifier).then(importChunk);
     // An import of a built-in reads all of its exports, and some of those take tens of milliseconds to make.
     const builtin = /^node:/.test(specifier) && globalThis.process.getBuiltinModule(specifier);
     if (builtin) return namespaceOf(builtin);
@@ -72,9 +74,11 @@ export function link(
 
   function moduleOf(name: string): Module {
     if (name === index.chunks[0]) return { meta: index.meta, caches, import: importAny };
-    const url = index.meta.url.replace(/\/[^/]*$/, name.slice(1));
+    const url = new URL(name, index.meta.url).href;
     const resolve = (specifier: string) => index.meta.resolve(specifier);
-    const own = { url, filename: pathOf(name), dirname: index.meta.dirname, main: false, resolve };
+    // The entry is in a shared chunk if lazy code imports it. In other modules the build has made `main` false.
+    const { dirname, main } = index.meta;
+    const own = { url, filename: pathOf(name), dirname, main, resolve };
     return { meta: Object.setPrototypeOf(own, index.meta), caches, import: importAny };
   }
 
