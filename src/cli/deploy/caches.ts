@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import process from "node:process";
+import { cachePathOf } from "../../serverless/deployable/code-cache.ts";
 import { CommandError, warn } from "../command.ts";
 import type { Installed } from "../runtimes.ts";
 import { importOwn, indexLiteral, withOwnCode } from "./generated.ts";
@@ -16,7 +17,7 @@ const TIME_LIMIT = 60_000;
 const WHOLE_LIMIT = 200_000;
 
 /** Has the project's Node make a code cache for each chunk in `folder`. */
-export function makeCaches(
+export async function makeCaches(
   job: Job,
   chunks: readonly BundledChunk[],
   { folder, node }: { folder: string; node: Installed },
@@ -30,7 +31,20 @@ export function makeCaches(
     whole: job.train.length ? [] : specifiers(atStart.filter(isSmall)),
     exposesGc: job.target.name === "lambda",
   };
-  return runTrainer(job, { folder, node, lesson, chunks: chunks.map(({ name }) => name) });
+  const names = chunks.map(({ name }) => name);
+  // The application runs in a copy and only the caches are taken, since what it writes beside its code may hold secrets.
+  const copy = `${folder}-training`;
+  try {
+    cpSync(folder, copy, { recursive: true });
+    await runTrainer(job, { folder: copy, node, lesson, chunks: names });
+    for (const exposesGc of new Set([false, lesson.exposesGc])) {
+      for (const cache of names.map((name) => cachePathOf(name, exposesGc))) {
+        cpSync(join(copy, cache), join(folder, cache));
+      }
+    }
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
 }
 
 /** Whether a chunk is behind a `load`. Any other `import()` may be of a script that does work, such as a migration. */
@@ -63,7 +77,6 @@ async function runTrainer(
     killSignal: "SIGKILL",
     maxBuffer: 2 ** 28,
   });
-  rmSync(script);
 
   const lines = stdout.split("\n");
   const remarks = lines.filter((line) => line.startsWith(SAYS)).map((line): Remark =>

@@ -6,7 +6,7 @@ import { ancestorsOf, findPackage } from "../project.ts";
 
 /** Files that hold variables or credentials, wherever they are. */
 export const PRIVATE_FILE =
-  /^(\.env(\..*)?|.*\.env|\.envrc|\.dev\.vars(\..*)?|\.npmrc|\.yarnrc(\.yml)?|\.netrc|\.git|\.aws|\.ssh)$/;
+  /^(\.env([._~-].*)?|.*\.env(\.(local|dev|development|test|staging|prod|production))?|\.envrc|\.dev\.vars(\..*)?|\.npmrc|\.yarnrc(\.yml)?|\.netrc|\.git|\.aws|\.ssh)$/;
 
 interface Descriptor {
   readonly dependencies?: object;

@@ -61,6 +61,7 @@ export function checkFolder({ out, entry, project: { root } }: Job): void {
   const names = readdirSync(out);
   const marker = markerIn(out);
   if (marker && marker.format > FORMAT) refuse("a later Vernal wrote it", `Remove ${shown}, or upgrade Vernal.`);
+  if (names.includes(".git")) refuse("it is a Git repository, which would be lost when the folder is replaced");
   if (marker || !names.length || isPlainBundle(out, names)) return;
   refuse(
     `it has files that vernal build did not write (${names.slice(0, 3).join(", ")}${names.length > 3 ? ", …" : ""})`,

@@ -1,12 +1,13 @@
 // Code may read a file that lies beside it, by way of `__dirname` or `import.meta`. Where it names that file in so many
 // words, the file is copied, and the module is told that it lives beside the copy.
-import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
-import { basename, dirname, join, posix, relative, resolve } from "node:path";
+import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync } from "node:fs";
+import { basename, dirname, join, posix, relative, resolve, sep } from "node:path";
 import { build, type Loader, type Plugin } from "esbuild";
 import { warn } from "../command.ts";
 import { PRIVATE_FILE } from "./externals.ts";
 import { isWithin } from "./folder.ts";
 import { portablePath } from "./maps.ts";
+import { packageOf } from "./packages.ts";
 import type { Job } from "./targets.ts";
 
 /** The files that each module names, by the module's path. */
@@ -25,7 +26,7 @@ const MENTIONS = [
 /** The bundler does not follow a `require` that a module has made for itself. */
 const OWN_REQUIRE = String.raw`(?:\brequire|import\.meta\.url\))\((?=.\.)(${TEXT})`;
 
-/** Files of the project that are left behind, though the code names them. */
+/** Files and folders of the project that are left behind, though the code names them. */
 const SECRET_FILE = /\.(pem|key|p12|pfx|jks)$|^id_[a-z\d]+$|secret|credential/i;
 
 export function ownFiles({ project: { root }, entry, out }: Job, found: OwnFiles): Plugin {
@@ -97,22 +98,18 @@ export function copyOwnFiles(found: OwnFiles, { project: { root } }: Job, deploy
   const copied = new Set<string>();
   for (const [module, files] of found) {
     const home = dirname(join(deployable, placeOf(module, root)));
-    const isOwn = !portablePath(module, root).startsWith("node_modules/");
+    const isInProject = !portablePath(module, root).startsWith("node_modules/");
     const filter = (path: string) => {
-      const isPrivate = PRIVATE_FILE.test(basename(path)) || (isOwn && SECRET_FILE.test(basename(path)));
-      if (isPrivate) {
-        warn(
-          `${
-            portablePath(path, root)
-          } may hold secrets, so it is not copied. Give it to the deployed application in another way.`,
-        );
-      }
-      return !isPrivate && basename(path) !== "node_modules";
+      if (basename(path) === "node_modules" || !existsSync(path)) return false;
+      if (!mayHoldSecrets(path, module, root)) return true;
+      const shown = portablePath(path, root);
+      warn(`${shown} may hold secrets, so it is not copied. Give it to the deployed application in another way.`);
+      return false;
     };
     mkdirSync(home, { recursive: true });
     for (const file of files.filter(filter)) {
       const copy = resolve(home, relative(dirname(module), file));
-      if (!isWithin(join(deployable, "files"), copy) || (isOwn && !isWithin(root, file))) {
+      if (!isWithin(join(deployable, "files"), copy) || (isInProject && !isWithin(root, file))) {
         warn(`${portablePath(module, root)} names a file outside the project, which is not copied: ${file}`);
         continue;
       }
@@ -121,4 +118,12 @@ export function copyOwnFiles(found: OwnFiles, { project: { root } }: Job, deploy
     }
   }
   return [...copied];
+}
+
+/** Goes by every name on the way from the module to the file, and to where the file leads if it is a link. */
+function mayHoldSecrets(file: string, module: string, root: string): boolean {
+  const names = [file, realpathSync(file)].flatMap((path) => relative(dirname(module), path).split(sep));
+  // What a published package has is no secret, and it may need its certificates. A package of the workspace is not one.
+  const isPublished = !!packageOf(relative(root, module));
+  return names.some((name) => PRIVATE_FILE.test(name) || (!isPublished && SECRET_FILE.test(name)));
 }

@@ -1,4 +1,4 @@
-// Runs in a Node process of its own, in the folder that is being built. It runs as much of the application as it is
+// Runs in a Node process of its own, in a copy of the folder that is being built. It runs as much of the application as it is
 // allowed to, and then saves what V8 has compiled.
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
@@ -118,12 +118,7 @@ async function statusOf(entry: Entry, path: string, port: string | undefined): P
   }
   if (!port) throw new Error("The entry starts no server, and exports neither `handler` nor a default with `fetch`");
   return await new Promise((resolve, reject) => {
-    process.getBuiltinModule("node:http").get({
-      host: "127.0.0.1",
-      port,
-      path: encodeURI(decodeURI(path)),
-      agent: false,
-    }, (response) => {
+    process.getBuiltinModule("node:http").get(`http://127.0.0.1:${port}${path}`, { agent: false }, (response) => {
       response.on("end", () => resolve(response.statusCode!)).on("error", reject).resume();
     }).on("error", reject);
   });
