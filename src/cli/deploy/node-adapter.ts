@@ -23,7 +23,8 @@ function withoutUndici(code: string): string {
 
 /** Asking each request whether it is HTTP/2's loads `node:http2`, and with it TLS. Its version rules that out for less. */
 function withoutHttp2(code: string): string {
-  const check = "(request) => request.httpVersionMajor === 2 && request instanceof Http2ServerRequest";
-  return `${code.replaceAll(" instanceof Http2ServerRequest", " instanceof __overHttp2")}
-const __overHttp2 = { [Symbol.hasInstance]: ${check} };`;
+  const check = "(request) => request?.httpVersionMajor === 2 && request instanceof Http2ServerRequest";
+  // On the first line, so that it is there for any use, and no line moves.
+  return `const __overHttp2 = { [Symbol.hasInstance]: ${check} }; ` +
+    code.replace(/ instanceof Http2ServerRequest(?![\w$.])/g, " instanceof __overHttp2");
 }

@@ -3,21 +3,23 @@ import { decode, type Segment, segmentAt, type SourceMap } from "./source-map.ts
 /** Gives the source map of a file that a stack trace names, if that is one of the deployable's. */
 export type FindMap = (file: string) => SourceMap | undefined;
 
+interface Decoded {
+  readonly sources: readonly string[];
+  readonly lines: readonly Segment[][];
+}
+
 /**
  * Puts the sources' own files and lines in `error.stack`. No map is read until a stack is. Node's own support is for
  * modules only, needs a flag, and reads every map at start.
  */
 export function mapStackTraces(findMap: FindMap): void {
-  const decoded = new Map<string, { sources: string[]; lines: Segment[][] } | undefined>();
+  const decoded = new Map<string, Decoded | undefined>();
   const originOf = (file: string, line: number, column: number) => {
-    if (!decoded.has(file)) {
-      const map = findMap(file);
-      decoded.set(file, map && { sources: map.sources, lines: decode(map.mappings) });
-    }
+    if (!decoded.has(file)) decoded.set(file, decodedMapOf(file, findMap));
     const map = decoded.get(file);
     const segment = segmentAt(map?.lines[line - 1], column - 1);
     if (segment?.length !== 4) return undefined;
-    return `${map!.sources[segment[1]].replace(/^\.\.\//, "")}:${segment[2] + 1}:${segment[3] + 1}`;
+    return `${map!.sources[segment[1]]}:${segment[2] + 1}:${segment[3] + 1}`;
   };
 
   const format = Error.prepareStackTrace ?? plainStack;
@@ -33,6 +35,16 @@ export function mapStackTraces(findMap: FindMap): void {
   };
 }
 
+/** Nothing, if the map is left out or damaged. Reading a stack must never throw, least of all in an error's handler. */
+function decodedMapOf(file: string, findMap: FindMap): Decoded | undefined {
+  try {
+    const map = findMap(file);
+    return map && { sources: map.sources.map((source) => source.replace(/^\.\.\//, "")), lines: decode(map.mappings) };
+  } catch {
+    return undefined;
+  }
+}
+
 function plainStack(error: Error, sites: NodeJS.CallSite[]): string {
   return [Error.prototype.toString.call(error), ...sites].join("\n    at ");
 }
@@ -41,11 +53,7 @@ function plainStack(error: Error, sites: NodeJS.CallSite[]): string {
 export function mapsIn(folder: string): FindMap {
   return (file) => {
     if (!file.startsWith(folder) || file.includes("node_modules", folder.length)) return undefined;
-    try {
-      return JSON.parse(globalThis.process.getBuiltinModule("node:fs").readFileSync(`${file}.map`, "utf8"));
-    } catch {
-      return undefined; // The maps may be left out of a deployment.
-    }
+    return JSON.parse(globalThis.process.getBuiltinModule("node:fs").readFileSync(`${file}.map`, "utf8"));
   };
 }
 
