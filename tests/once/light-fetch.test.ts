@@ -98,6 +98,14 @@ test("Node's classes are found whoever loads undici, and nothing is left on Obje
   }
 });
 
+test("Node's classes are found when a library has wrapped fetch, or replaced FormData", async () => {
+  const wrap = "const real = fetch; globalThis.fetch = async (...given) => (await 0, real(...given))";
+  for (const before of [wrap, "globalThis.FormData = class {}"]) {
+    const program = `${INSTALL} ${before}; installLightFetch(); console.log(Response.redirect("http://a/").status)`;
+    assert.equal(await node("--input-type=module", "-e", program), "302\n", before);
+  }
+});
+
 test("where Node's classes could not be had back, the globals stay as they are", async () => {
   for (const before of ["FormData", "delete process.binding", "Object.preventExtensions(Object.prototype)"]) {
     const program = `${INSTALL} ${before}; installLightFetch(); console.log(Response.error().constructor === Response)`;

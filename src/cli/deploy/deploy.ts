@@ -9,7 +9,7 @@ import { makeCaches } from "./caches.ts";
 import { copyPackages, hasAddon } from "./externals.ts";
 import { replaceFolder, writeFiles, writeMarker } from "./folder.ts";
 import { type Mapped, toFunction } from "./functions.ts";
-import { indexOf, requireLine, STACK_MAPS } from "./generated.ts";
+import { indexOf, requireLine, setupOf, STACK_MAPS } from "./generated.ts";
 import { oneLineDown, portableMap, withoutPackages } from "./maps.ts";
 import { lighterAdapter, NODE_ADAPTER } from "./node-adapter.ts";
 import { copyOwnFiles, META, type OwnFiles, ownFiles } from "./own-files.ts";
@@ -40,7 +40,7 @@ export async function deploy(job: Job): Promise<void> {
       ownFiles(job, named),
     ],
   };
-  const bundled = await split(job, resolution);
+  const bundled = await split(job, resolution, await setupOf(job, compiler));
 
   await replaceFolder(job.out, async (folder) => {
     writeMarker(folder, job, bundled.exports);
@@ -56,7 +56,11 @@ export async function deploy(job: Job): Promise<void> {
     if (compiler?.name === "node") await makeCaches(job, bundled.chunks, { folder, node: compiler });
     if (target.name === "lambda") writeZip(job, folder);
   });
-  say(`Wrote ${relative(root, job.out)} for ${target.name}${compiledBy(job, compiler)}\n${nextStep(job)}`);
+  say(
+    `Wrote ${relative(root, job.out)} for ${target.name}${compiledBy(job, compiler)}\n${
+      nextStep(job, bundled.exports)
+    }`,
+  );
 }
 
 /** Compiled code is good only for the version that made it, so it is made by the project's own runtime. */
@@ -133,8 +137,12 @@ function compiledBy({ train }: Job, compiler: Installed | undefined): string {
   return compiler ? `, with ${train.length ? "trained" : "untrained"} code caches for Node ${compiler.version}` : "";
 }
 
-function nextStep({ target, project, out }: Job): string {
+function nextStep({ target, project, out }: Job, exports: readonly string[]): string {
   const inFolder = (name: string) => relative(project.root, join(out, name));
+  if (target.name === "lambda" && !exports.includes("handler")) {
+    const others = exports.map((name) => `index.${name}`).join(", ") || "nothing";
+    return `The entry has no export named handler for Lambda's managed runtime to call. It exports ${others}.`;
+  }
   return {
     lambda: `Upload ${inFolder(ZIP)}, with index.handler as the handler`,
     node: `Run it with: node ${inFolder("index.js")}`,

@@ -1,7 +1,10 @@
 // The few lines that the build writes itself. Each only calls code in src/serverless/deployable.
+import { spawnSync } from "node:child_process";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { bundle } from "../bundler.ts";
 import { findPackage } from "../project.ts";
+import type { Installed } from "../runtimes.ts";
 import { NODE_ADAPTER } from "./node-adapter.ts";
 import type { Job } from "./targets.ts";
 
@@ -32,7 +35,7 @@ export async function withOwnCode(contents: string, { globalName }: { globalName
 }
 
 /** The module that is evaluated before any of the entry's code. Bun and Deno read source maps by themselves. */
-export function setupOf({ target, project, nativeFetch }: Job): string {
+export async function setupOf({ target, project, nativeFetch }: Job, compiler: Installed | undefined): Promise<string> {
   const lines: string[] = [];
   if (target.name === "workers") {
     lines.push(
@@ -50,8 +53,11 @@ export function setupOf({ target, project, nativeFetch }: Job): string {
       `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
     );
   }
-  if (target.runtime === "node" && !nativeFetch) {
-    lines.push(importOwn("installLightFetch", "serverless/lambda/light-fetch/install"), "installLightFetch();");
+  if (compiler?.name === "node" && !nativeFetch) {
+    lines.push(
+      importOwn("installLightFetch", "serverless/lambda/light-fetch/install"),
+      `installLightFetch(${literal(await checkedRelease(compiler))});`,
+    );
   }
   if (target.name === "node" && findPackage(NODE_ADAPTER, project.root)) {
     lines.push(
@@ -60,6 +66,16 @@ export function setupOf({ target, project, nativeFetch }: Job): string {
     );
   }
   return lines.join("\n");
+}
+
+/** Names the undici of this Node if the light classes can work with it, and is otherwise empty. */
+async function checkedRelease(node: Installed): Promise<string> {
+  const input = await withOwnCode(
+    importOwn("assignsItsExports, undiciRelease", "serverless/lambda/light-fetch/native") +
+      "if (assignsItsExports()) console.log(undiciRelease());",
+  );
+  const env = { ...process.env, NODE_OPTIONS: "" };
+  return spawnSync(node.path, ["--input-type=module"], { input, env, encoding: "utf8" }).stdout?.trim() ?? "";
 }
 
 /** The `Index` that the linker takes, as code. */

@@ -3,7 +3,6 @@ import type { BuildOptions, BuildResult, Metafile, Plugin } from "esbuild";
 import { bundle } from "../bundler.ts";
 import { warn } from "../command.ts";
 import { frontsOf, generatedModules, redirectImports, type Survey } from "./fronts.ts";
-import { setupOf } from "./generated.ts";
 import { loadedBefore, reachableOutputs } from "./loads.ts";
 import { chunksBefore } from "./order.ts";
 import type { Resolution } from "./packages.ts";
@@ -37,10 +36,13 @@ const literal = JSON.stringify;
 
 type Result = BuildResult<{ write: false; metafile: true }>;
 
-/** Bundles twice: once to learn what each `import()` loads, and once to cut the code by that. */
-export async function split(job: Job, resolution: Resolution): Promise<Bundled> {
+/**
+ * Bundles twice: once to learn what each `import()` loads, and once to cut the code by that. `setup` is the code of a
+ * module to evaluate before the entry.
+ */
+export async function split(job: Job, resolution: Resolution, setup: string): Promise<Bundled> {
   const { project: { root }, target, keepNames } = job;
-  const generated = new Map([[SETUP, setupOf(job)]]);
+  const generated = new Map([[SETUP, setup]]);
   const optionsWith = (...plugins: Plugin[]): BuildOptions => ({
     ...target.resolution,
     ...resolution.options,

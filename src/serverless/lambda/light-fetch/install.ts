@@ -8,10 +8,11 @@ let isInstalled = false;
 /**
  * Replaces Node's `Request`, `Response` and `Headers` with classes that answer an ordinary request without loading
  * undici, which takes about 50 ms. Call it before any code that uses them. It does nothing on another runtime, where
- * undici is loaded already, or on a Node whose own classes could not be had back.
+ * undici is loaded already, or on a Node whose own classes could not be had back. That is looked into unless the
+ * `undiciRelease()` is `checkedRelease`.
  */
-export function installLightFetch(): void {
-  if (isInstalled || detectRuntime() !== "node" || !globalThis.fetch || !canWatchForNative()) return;
+export function installLightFetch(checkedRelease?: string): void {
+  if (isInstalled || detectRuntime() !== "node" || !globalThis.fetch || !canWatchForNative(checkedRelease)) return;
   isInstalled = true;
   const classes = lightClasses();
   watchForNative((natives) => introduce(classes, natives));

@@ -8,6 +8,12 @@ import { globals } from "../../../host/globals.ts";
 /** The classes of the Fetch standard that have light versions. */
 export type FetchClasses = Pick<typeof globalThis, "Headers" | "Request" | "Response">;
 
+/** Parts of `process` that Node does not document. */
+interface Internals {
+  readonly moduleLoadList?: readonly string[];
+  binding(name: "natives"): Record<string, string>;
+}
+
 const UNDICI = "internal/deps/undici/undici";
 /** An export that undici assigns after the three classes, and whose name no other object has a use for. */
 const LAST_EXPORT = "createFastMessageEvent";
@@ -31,17 +37,16 @@ export function inherits(value: unknown, type: { prototype: object }): boolean {
   return Object.prototype.isPrototypeOf.call(type.prototype, value as object);
 }
 
-/** Whether undici is still to be loaded, and its source shows that `watchForNative` will see it happen. */
-export function canWatchForNative(): boolean {
-  const process = globals.process as unknown as {
-    moduleLoadList: string[];
-    binding(name: "natives"): Record<string, string>;
-  };
+/** Names this Node's undici, so that a build can check it once and spare each start the reading of its source. */
+export function undiciRelease(): string {
+  const { node, undici } = globals.process.versions;
+  return `${node} ${undici}`;
+}
+
+/** Whether undici's source shows that `watchForNative` will see it load. This takes a few milliseconds. */
+export function assignsItsExports(): boolean {
   try {
-    if (process.moduleLoadList.includes(`NativeModule ${UNDICI}`) || !Object.isExtensible(Object.prototype)) {
-      return false;
-    }
-    const source = process.binding("natives")[UNDICI];
+    const source = (globals.process as unknown as Internals).binding("natives")[UNDICI];
     const placeOf = (name: string) => source.lastIndexOf(`\nmodule.exports.${name} = `);
     return ["Headers", "Request", "Response"].map(placeOf).every((at) => at >= 0 && at < placeOf(LAST_EXPORT));
   } catch {
@@ -49,10 +54,21 @@ export function canWatchForNative(): boolean {
   }
 }
 
+/** Whether undici is still to be loaded, and `watchForNative` will see it happen. */
+export function canWatchForNative(checkedRelease?: string): boolean {
+  const { moduleLoadList } = globals.process as unknown as Internals;
+  if (!moduleLoadList || moduleLoadList.includes(`NativeModule ${UNDICI}`)) return false;
+  return Object.isExtensible(Object.prototype) && (checkedRelease === undiciRelease() || assignsItsExports());
+}
+
 /** Keeps Node's classes when undici loads, whoever loads it. The setter removes itself then. */
 export function watchForNative(onLoad: (classes: FetchClasses) => void): void {
   const { fetch } = globalThis;
-  load = () => void fetch("").catch(() => {}); // It loads undici at once, and sends nothing.
+  load = () => {
+    // Either loads undici at once, unless it has been replaced, as tracing and mocking libraries replace `fetch`.
+    void globalThis.FormData;
+    if (!classes) fetch("").catch(() => {}); // It sends nothing.
+  };
   Object.defineProperty(Object.prototype, LAST_EXPORT, {
     configurable: true,
     set(this: Partial<FetchClasses>, value: unknown) {
