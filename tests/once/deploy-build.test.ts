@@ -92,18 +92,24 @@ test("a cache that is missing, stale, damaged or rejected changes nothing but th
   const cases = [
     ["used", () => {}],
     ["used", () => {}, []],
+    ["used", () => {}, ["--expose-gc", "--max-semi-space-size=6", "--no-experimental-require-module"]],
     ["missing", (chunk) => rmSync(`${chunk}.gc.cache`)],
     ["stale", (chunk) => edit(chunk, (bytes) => `${bytes}`.replace('"first"', '"other"'))],
     ["damaged", (chunk) => edit(`${chunk}.gc.cache`, flipped((length) => length >> 1))],
     ["damaged", (chunk) => edit(`${chunk}.gc.cache`, flipped(() => 5))],
     ["damaged", (chunk) => edit(`${chunk}.gc.cache`, (bytes) => bytes.subarray(0, 7))],
+    ["damaged", (chunk) => edit(`${chunk}.gc.cache`, (bytes) => bytes.fill(0xff, 4, 8))],
+    ["damaged", (chunk) => edit(`${chunk}.gc.cache`, (bytes) => bytes.subarray(0, bytes.length >> 1))],
+    ["stale", (chunk) => edit(`${chunk}.gc.cache`, () => readFileSync(join(chunk, "../main.js.gc.cache")))],
+    ["stale", (chunk) => edit(chunk, (bytes) => bytes.subarray(0, -1))],
     ["rejected", () => {}, ["--expose-gc", "--no-flush-bytecode"]],
   ];
   for (const [state, spoil, flags] of cases) {
     const dist = moved(join(cwd, "dist"));
-    spoil(join(dist, readdirSync(dist).find((name) => name.endsWith(".js") && read(dist, name).includes('"first"'))));
+    const chunk = readdirSync(dist).find((name) => name.endsWith(".js") && read(dist, name).includes('"first"'));
+    spoil(join(dist, chunk));
     await using server = await serve("lambda", dist, { flags });
-    assert.equal((await server.json("/"))[0], state === "stale" ? "other" : "first");
+    assert.equal((await server.json("/"))[0], read(dist, chunk).includes('"first"') ? "first" : "other");
     assert.equal(await server.text("/lazy"), "lazy");
     const states = await server.json("/caches");
     assert.deepEqual(states, state === "rejected" ? [state, state, state] : ["used", state, "used"]);

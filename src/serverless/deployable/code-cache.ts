@@ -24,6 +24,8 @@ export interface CacheLog {
 
 const FORMAT = 1;
 const HEADER = 8;
+/** The copies are read this many bytes at a time, since touching fresh memory takes longer than reading or comparing. */
+const BLOCK = 32 * 1024;
 
 /** V8 takes a cache only under the flags that it was made under, and Lambda starts Node with `--expose-gc`. */
 export function cachePathOf(chunkPath: string, exposesGc: boolean): string {
@@ -38,11 +40,35 @@ export function seal(source: Buffer, data: Buffer): Buffer {
   return file;
 }
 
-/** V8's data from a cache's file, or why it must not be used. */
-export function unseal(source: Buffer, file: Buffer): Buffer | CacheState {
-  if (file.length < HEADER || file.readUInt32LE(0) !== FORMAT) return "damaged";
-  const length = file.readUInt32LE(4);
-  const [data, copy] = [HEADER, HEADER + length].map((start) => file.subarray(start, start + length));
-  if (!length || file.length <= HEADER + 2 * length || !data.equals(copy)) return "damaged";
-  return source.equals(file.subarray(HEADER + 2 * length)) ? data : "stale";
+/** V8's data from the cache's file at `path`, or why it must not be used. */
+export function unseal(source: Buffer, path: string): Buffer | CacheState {
+  const { closeSync, openSync } = globalThis.process.getBuiltinModule("node:fs");
+  let file: number | undefined;
+  try {
+    return dataOf(file = openSync(path, "r"), source);
+  } catch {
+    return file === undefined ? "missing" : "damaged";
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+function dataOf(file: number, source: Buffer): Buffer | CacheState {
+  const { readSync } = globalThis.process.getBuiltinModule("node:fs");
+  const block = globalThis.Buffer.allocUnsafe(BLOCK);
+  const next = (length: number, into = block) => into.subarray(0, readSync(file, into, 0, length, null));
+  const goesOnWith = (expected: Buffer) => {
+    for (let at = 0; at < expected.length; at += BLOCK) {
+      const part = expected.subarray(at, at + BLOCK);
+      if (!part.equals(next(part.length))) return false;
+    }
+    return true;
+  };
+
+  const header = next(HEADER);
+  if (header.length < HEADER || header.readUInt32LE(0) !== FORMAT) return "damaged";
+  const length = header.readUInt32LE(4);
+  const data = next(length, globalThis.Buffer.allocUnsafe(length));
+  if (!length || data.length < length || !goesOnWith(data)) return "damaged";
+  return goesOnWith(source) && !next(1).length ? data : "stale";
 }

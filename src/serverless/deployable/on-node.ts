@@ -20,12 +20,7 @@ function compile(path: string): { script: Script; state: CacheState } {
   const { readFileSync } = globalThis.process.getBuiltinModule("node:fs");
   const { Script } = globalThis.process.getBuiltinModule("node:vm");
   const source = readFileSync(path);
-  let cache: Uint8Array | CacheState;
-  try {
-    cache = unseal(source, readFileSync(cachePathOf(path, "gc" in globalThis)));
-  } catch {
-    cache = "missing";
-  }
+  const cache = unseal(source, cachePathOf(path, "gc" in globalThis));
   const cachedData = typeof cache === "string" ? undefined : cache;
   const script = new Script(source.toString(), { filename: path, cachedData });
   return { script, state: typeof cache === "string" ? cache : script.cachedDataRejected ? "rejected" : "used" };
