@@ -9,31 +9,29 @@ export type Segment = [column: number] | [column: number, source: number, line: 
 
 export const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-/** The segments of each generated line. */
+/**
+ * The segments of each generated line. Each number is a step from the same field of the segment before. Each digit has
+ * five bits of a number, lowest first, and a sixth that says that more follow. Bit 0 of a number is its sign.
+ */
 export function decode(mappings: string): Segment[][] {
-  let [source, line, sourceColumn] = [0, 0, 0];
+  const fields = [0, 0, 0, 0, 0];
   return mappings.split(";").map((text) => {
-    let column = 0;
-    return text.split(",").filter(Boolean).map((segment): Segment => {
-      const steps = numbersIn(segment);
-      column += steps[0];
-      return steps.length < 4 ? [column] : [column, source += steps[1], line += steps[2], sourceColumn += steps[3]];
-    });
+    const segments: Segment[] = [];
+    fields[0] = 0;
+    for (let index = 0, field = 0, bits = 0, shift = 0; index < text.length; index++) {
+      const digit = BASE64.indexOf(text[index]);
+      bits |= (digit & 31) << shift;
+      shift += 5;
+      if (digit & 32) continue;
+      fields[field++] += bits & 1 ? -(bits >>> 1) : bits >>> 1;
+      bits = shift = 0;
+      if (index + 1 < text.length && text[index + 1] !== ",") continue;
+      segments.push(field < 4 ? [fields[0]] : [fields[0], fields[1], fields[2], fields[3]]);
+      field = 0;
+      index++; // Past the comma.
+    }
+    return segments;
   });
-}
-
-/** Each digit has five bits of a number, lowest first, and a sixth that says that more follow. Bit 0 is the sign. */
-function numbersIn(segment: string): number[] {
-  const numbers: number[] = [];
-  for (let index = 0, bits = 0, shift = 0; index < segment.length; index++) {
-    const digit = BASE64.indexOf(segment[index]);
-    bits |= (digit & 31) << shift;
-    shift += 5;
-    if (digit & 32) continue;
-    numbers.push(bits & 1 ? -(bits >>> 1) : bits >>> 1);
-    bits = shift = 0;
-  }
-  return numbers;
 }
 
 /** The last segment of a line that starts at or before a column. */
