@@ -73,13 +73,20 @@ async function firstAnswer<Subject, Answer>(
 function diagnose(thrown: unknown, step?: Step, container?: Container): FailureAnalysis & { code: ErrorCode } {
   const place = step ? describeStep(step, container) : "The start";
   const bean = beanAround(step, container);
+  const message = withCauses(thrown);
   if (isVernalError(thrown)) {
-    const { code, message, action } = thrown;
+    const { code, action } = thrown;
     // An error in settings names its key and its file, which is place enough.
     return { code, action, description: bean && !bean.definition["~settings"] ? `${message}\n\nin ${place}` : message };
   }
-  const description = `${place} failed: ${messageOf(thrown)}`;
+  const description = `${place} failed: ${message}`;
   return { code: bean ? "bean-failed" : "startup-failed", description, action: "Correct what threw this." };
+}
+
+/** An error's message, then each of its causes that has something to add. */
+function withCauses(thrown: unknown): string {
+  return causesOf(thrown).map(messageOf)
+    .reduce((text, message) => text.includes(message) ? text : `${text}\nCaused by: ${message}`);
 }
 
 /** Levels can silence a log, but not the reason that there is no application. */

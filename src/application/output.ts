@@ -2,11 +2,12 @@ import { extensionsOf } from "../base/extension.ts";
 import { bannerReaders } from "../config/store.ts";
 import type { Context } from "../context/context.ts";
 import { read } from "../environment/binding.ts";
-import { formatJson, formatText } from "../logging/formats.ts";
+import type { Environment } from "../environment/environment.ts";
+import { formatJson, formatText, type Service, type Structure, structured } from "../logging/formats.ts";
 import { type LogSink, logSinks, type Threshold, THRESHOLDS } from "../logging/logger.ts";
 import type { Services } from "./services.ts";
 
-type LogFormat = "text" | "ecs" | "logstash" | "json";
+type LogFormat = "text" | Structure;
 
 /** Reads the levels and the format, and writes out what was logged so far. Returns the format. */
 export function openLogging(services: Services): LogFormat {
@@ -18,7 +19,7 @@ export function openLogging(services: Services): LogFormat {
   levels?.forEach((level, name) => logging.thresholds.set(name.toLowerCase(), level === "false" ? "off" : level));
   const format = read<LogFormat>(sources, "logging.structured.format.console", {
     type: "picklist",
-    options: ["ecs", "logstash", "json"],
+    options: ["ecs", "gelf", "logstash", "json"],
   }) ?? "text";
   logging.open(sinkOf(services, format));
   return format;
@@ -36,11 +37,24 @@ export function openLoggingAnyway(services: Services): void {
 function sinkOf({ sources, host, environment }: Services, format: LogFormat): LogSink {
   const own = extensionsOf(logSinks, sources).at(-1);
   if (own) return own;
-  if (format !== "text") return (record) => host.print(formatJson(record, format === "ecs"));
+  if (format !== "text") {
+    const service = serviceOf(environment, format);
+    return (record) => host.print(formatJson(structured(record, format, service)));
+  }
   let colour: boolean | undefined;
   return (record) => {
     colour ??= host.isTerminal() && !environment.get("NO_COLOR");
     host.print(formatText(record, colour));
+  };
+}
+
+/** Who a structured record says that it is from: the application, unless the structure's own keys say otherwise. */
+export function serviceOf(environment: Environment, structure: Structure): Service {
+  const own = (key: string) => environment.get(`logging.structured.${structure}.${key}`);
+  return {
+    name: own("service.name") || own("host") || environment.get("vernal.application.name") || "application",
+    version: own("service.version") || environment.get("vernal.application.version"),
+    environment: own("service.environment"),
   };
 }
 

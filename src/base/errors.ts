@@ -83,10 +83,13 @@ export function messageOf(thrown: unknown): string {
   }
 }
 
-/** What was thrown, then its cause, then the cause of that. */
+/** What was thrown, then its cause or the errors that it aggregates, then theirs. */
 export function causesOf(thrown: unknown): unknown[] {
   const chain = new Set([thrown]);
-  for (const error of chain) if (error instanceof Error && error.cause !== undefined) chain.add(error.cause);
+  for (const error of chain) {
+    if (error instanceof Error && error.cause !== undefined) chain.add(error.cause);
+    if (error instanceof AggregateError) { for (const inner of error.errors) chain.add(inner); }
+  }
   return [...chain];
 }
 

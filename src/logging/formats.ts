@@ -3,6 +3,7 @@ import type { LogRecord } from "./logger.ts";
 
 const DAY = 86_400_000;
 const COLOURS = { trace: 90, debug: 36, info: 32, warn: 33, error: 31 };
+const SYSLOG_LEVELS = { trace: 7, debug: 7, info: 6, warn: 4, error: 3 };
 
 /** A record as text. Only the first line starts at the margin, so no value can pass for a record of its own. */
 export function formatText({ time, level, logger, message, fields }: LogRecord, colour: boolean): string {
@@ -17,20 +18,57 @@ export function formatText({ time, level, logger, message, fields }: LogRecord, 
   return text;
 }
 
-/** A record as one line of JSON, in Elastic Common Schema or in Logstash's shape. Fields cannot replace its own keys. */
-export function formatJson({ time, level, logger, message, fields }: LogRecord, ecs: boolean): string {
+/** The shapes of JSON that a record can take. `json` is another name for `logstash`. */
+export type Structure = "ecs" | "gelf" | "logstash" | "json";
+
+/** Who is logging. */
+export interface Service {
+  readonly name: string;
+  readonly version?: string;
+  readonly environment?: string;
+}
+
+/** A record in Elastic's, Graylog's or Logstash's shape. Fields cannot replace the shape's own keys. */
+export function structured(
+  { time, level, logger, message, fields }: LogRecord,
+  structure: Structure,
+  service: Service,
+): object {
   const { error, ...rest } = fields ?? {};
   const stack_trace = error ? stackOf(error) : undefined;
+  const type = (error as Error | undefined)?.name;
   const label = level.toUpperCase();
-  const shape = ecs
+  if (structure === "gelf") {
+    // GELF's added fields are flat and start with an underscore, and it keeps `_id` for itself.
+    const { id, ...others } = rest;
+    const known = { level_name: label, log_logger: logger, service_version: service.version, error_type: type };
+    const added = Object.entries({ ...others, _id: id, ...known })
+      .map(([key, value]) => [`_${key}`, typeof value === "object" ? toJson(value) : value]);
+    return {
+      ...Object.fromEntries(added),
+      version: "1.1",
+      host: service.name,
+      short_message: message,
+      full_message: stack_trace,
+      timestamp: time / 1000,
+      level: SYSLOG_LEVELS[level],
+    };
+  }
+  const shape = structure === "ecs"
     ? {
       log: { level: label, logger },
-      error: error && { message: messageOf(error), stack_trace },
+      service,
+      error: error && { type, message: messageOf(error), stack_trace },
       ecs: { version: "8.11" },
     }
     : { "@version": "1", level: label, logger_name: logger, stack_trace };
   const own = { "@timestamp": timestamp(time), message, ...shape };
-  return printable(toJson({ ...own, ...rest, ...own }));
+  return { ...own, ...rest, ...own };
+}
+
+/** One line of JSON. */
+export function formatJson(value: object): string {
+  return printable(toJson(value));
 }
 
 /** Escapes control characters and line separators, in the way that JSON does. */
@@ -50,17 +88,23 @@ export function timestamp(time: number): string {
 }
 
 function stackOf(thrown: unknown): string {
-  return causesOf(thrown).map((error) => (error as Error | null)?.stack ?? messageOf(error)).join("\nCaused by: ");
+  return causesOf(thrown).map((error) => (error as Error | null)?.stack || toJson(error)).join("\nCaused by: ");
 }
 
-/** Bigints and cycles make `JSON.stringify` throw, which would lose the record. */
+/** `JSON.stringify` writes an Error as `{}`, and throws at bigints and cycles, which would lose the record. */
 function toJson(value: unknown): string {
-  const seen = new Set();
-  return JSON.stringify(value, (_key, item) => {
+  const ancestorsOf = new Map<unknown, unknown[]>();
+  return JSON.stringify(value, function (key, item) {
     if (typeof item === "bigint") return `${item}`;
     if (typeof item !== "object" || !item) return item;
-    if (seen.has(item)) return "[repeated]";
-    seen.add(item);
+    const original = this[key]; // `item` is what its `toJSON` gave, if it has one.
+    const ancestors = ancestorsOf.get(this) ?? [];
+    if (ancestors.includes(original)) return "[circular]";
+    if (original instanceof Error) {
+      const { name, message, cause, errors } = original as AggregateError;
+      item = { ...item, name, message, cause, errors };
+    }
+    ancestorsOf.set(item, [...ancestors, original]);
     return item;
   });
 }

@@ -1,12 +1,13 @@
 // Lambda filters logs by level, and takes a line whose level it cannot read for INFO.
 import { listener } from "../../application/listeners.ts";
 import type { ApplicationOptions } from "../../application/options.ts";
+import { serviceOf } from "../../application/output.ts";
 import { currentHost } from "../../host/host.ts";
-import { formatJson, formatText, timestamp } from "../../logging/formats.ts";
+import { formatJson, formatText, type Service, type Structure, structured, timestamp } from "../../logging/formats.ts";
 import { type LogRecord, logSink } from "../../logging/logger.ts";
 import { lambdaVariables } from "./variables.ts";
 
-type Write = (record: LogRecord, format: string | undefined) => void;
+type Write = (record: LogRecord, structure: Structure | undefined, service: Service) => void;
 
 /** What makes a run's log levels readable to Lambda. Elsewhere, or with nothing to read them, it adds nothing. */
 export function lambdaLogging(isCustomRuntime: boolean): Pick<ApplicationOptions, "sources" | "defaults"> {
@@ -16,12 +17,14 @@ export function lambdaLogging(isCustomRuntime: boolean): Pick<ApplicationOptions
   const write = isManaged ? toConsole : isJson ? asJsonLines() : undefined;
   if (!write) return {};
 
-  let format: string | undefined;
+  let structure: Structure | undefined;
+  let service: Service = { name: "application" };
   const readFormat = listener("environmentPrepared", ({ environment }) => {
-    format = environment.get("logging.structured.format.console")?.toLowerCase();
+    structure = environment.get("logging.structured.format.console")?.trim().toLowerCase() as Structure | undefined;
+    if (structure) service = serviceOf(environment, structure);
   });
   // The last sink is the one used, so one of the application's own wins over this.
-  const sink = { ...logSink((record) => write(record, format)), order: -Infinity };
+  const sink = { ...logSink((record) => write(record, structure, service)), order: -Infinity };
   return { sources: [readFormat, sink], defaults: isJson ? { "vernal.main.banner-mode": "off" } : {} };
 }
 
@@ -30,15 +33,15 @@ function isConsoleReplaced(): boolean {
 }
 
 /** The managed runtime takes the level from the console's method, and adds the time and the request's id. */
-function toConsole(record: LogRecord, format: string | undefined): void {
-  console[record.level](format ? formatJson(record, format === "ecs") : formatText(record, false));
+function toConsole(record: LogRecord, structure: Structure | undefined, service: Service): void {
+  console[record.level](structure ? formatJson(structured(record, structure, service)) : formatText(record, false));
 }
 
-/** From any other runtime, Lambda wants JSON with a `level` and a `timestamp`. */
+/** From any other runtime, Lambda wants JSON with its own kind of `level` and `timestamp`, even in place of GELF's. */
 function asJsonLines(): Write {
   const { print } = currentHost();
-  return (record, format) => {
-    const fields = { ...record.fields, level: record.level.toUpperCase(), timestamp: timestamp(record.time) };
-    print(formatJson({ ...record, fields }, format === "ecs"));
+  return (record, structure = "json", service) => {
+    const forLambda = { level: record.level.toUpperCase(), timestamp: timestamp(record.time) };
+    print(formatJson({ ...structured(record, structure, service), ...forLambda }));
   };
 }
