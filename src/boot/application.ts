@@ -1,5 +1,5 @@
 import { type ApplicationOptions, withOverrides } from "../application/options.ts";
-import { ownProcess } from "../application/process.ts";
+import { inOwnProcess } from "../application/process.ts";
 import { type Application, createApplication } from "../application/run.ts";
 import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
@@ -17,7 +17,7 @@ import { server } from "../server/server.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  return createApplication(withOverrides(options, { sources: [externalConfig(), ownProcess(), server()] }));
+  return inOwnProcess(createApplication(withOverrides(options, { sources: externalConfig() })), server());
 }
 
 /**

@@ -1,6 +1,5 @@
 // What a generated `vernal.manifest.ts` imports. Users do not call it themselves.
-import { type ApplicationOptions, withOverrides } from "../application/options.ts";
-import { ownProcess } from "../application/process.ts";
+import { inOwnProcess } from "../application/process.ts";
 import { type Application, createApplication } from "../application/run.ts";
 import { fail } from "../base/errors.ts";
 import { extension } from "../base/extension.ts";
@@ -55,9 +54,7 @@ export function hostedManifest(found: Manifest<2>): Application {
  * ```
  */
 export function standalone(hosted: Application): Application {
-  const complete = (overrides: ApplicationOptions = {}) =>
-    withOverrides(overrides, { sources: [ownProcess(), server()] });
-  return { run: (overrides) => hosted.run(complete(overrides)), main: (overrides) => hosted.main(complete(overrides)) };
+  return inOwnProcess(hosted, server());
 }
 
 /**

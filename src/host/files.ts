@@ -19,8 +19,7 @@ export interface Files {
 export function openFiles(runtime: Runtime, cwd = "."): Files | undefined {
   if (runtime === "workerd" || runtime === "other") return undefined;
   const system = runtime === "deno" ? denoSystem() : nodeSystem();
-  const root = isAbsolute(cwd) ? cwd : `${(globals.Deno ?? globals.process).cwd()}/${cwd}`;
-  const absolute = (path: string) => isAbsolute(path) ? path : `${root}/${path}`;
+  const absolute = absoluteFrom(cwd);
   const stat = (path: string) => unlessMissing(() => system.stat(absolute(path)));
   return {
     absolute,
@@ -28,7 +27,7 @@ export function openFiles(runtime: Runtime, cwd = "."): Files | undefined {
     mayRead: (path) => isGranted({ name: "read", path: absolute(path) }),
     read(path, most) {
       try {
-        return unlessMissing(() => readUpTo(system.open(absolute(path)), most));
+        return unlessMissing(() => readBytes(absolute(path), most));
       } catch (error) {
         if (stat(path)?.isFolder) return undefined; // Systems disagree on the error for that.
         throw error;
@@ -41,6 +40,12 @@ export function openFiles(runtime: Runtime, cwd = "."): Files | undefined {
         )
       ),
   };
+}
+
+/** What makes paths absolute, for a working directory that may itself be relative. */
+export function absoluteFrom(cwd = "."): (path: string) => string {
+  const root = isAbsolute(cwd) ? cwd : `${(globals.Deno ?? globals.process).cwd()}/${cwd}`;
+  return (path) => isAbsolute(path) ? path : `${root}/${path}`;
 }
 
 function isAbsolute(path: string): boolean {
@@ -56,8 +61,12 @@ function unlessMissing<T>(read: () => T): T | undefined {
   }
 }
 
-/** The size is not asked first: a device or a pipe has none, and on Deno the dates in the answer load the time zones. */
-function readUpTo(file: OpenFile, most: number): Uint8Array {
+/**
+ * A file's bytes, stopping once there are more than `most`. The size is not asked first: a device or a pipe has none,
+ * and on Deno the dates in the answer load the time zones.
+ */
+export function readBytes(path: string, most: number): Uint8Array {
+  const file = open(path);
   let bytes = new Uint8Array(4096);
   let length = 0;
   try {
@@ -79,10 +88,16 @@ interface OpenFile {
   close(): void;
 }
 
+function open(path: string): OpenFile {
+  if (globals.Deno) return globals.Deno.openSync(path);
+  const fs = globals.process.getBuiltinModule("node:fs");
+  const descriptor = fs.openSync(path, "r");
+  return { readSync: (bytes) => fs.readSync(descriptor, bytes), close: () => fs.closeSync(descriptor) };
+}
+
 interface System {
   stat(path: string): { isFolder: boolean };
   list(path: string): { name: string; isDirectory: boolean; isSymlink: boolean }[];
-  open(path: string): OpenFile;
 }
 
 function denoSystem(): System {
@@ -90,7 +105,6 @@ function denoSystem(): System {
   return {
     stat: (path) => ({ isFolder: deno.statSync(path).isDirectory }),
     list: (path) => [...deno.readDirSync(path)],
-    open: (path) => deno.openSync(path),
   };
 }
 
@@ -104,10 +118,6 @@ function nodeSystem(): System {
         isDirectory: entry.isDirectory(),
         isSymlink: entry.isSymbolicLink(),
       })),
-    open(path) {
-      const descriptor = fs.openSync(path, "r");
-      return { readSync: (bytes) => fs.readSync(descriptor, bytes), close: () => fs.closeSync(descriptor) };
-    },
   };
 }
 

@@ -1,11 +1,18 @@
 // The parts of each runtime's globals that Vernal uses, typed here so that no runtime's type package is needed.
 import type { Runtime } from "./runtime.ts";
 
+interface Permission {
+  name: string;
+  variable?: string;
+  path?: string;
+  host?: string;
+}
+
 export interface DenoGlobal {
   args: string[];
   pid: number;
   env: { toObject(): Record<string, string>; get(name: string): string | undefined };
-  permissions: { querySync(descriptor: { name: string; variable?: string; path?: string }): { state: string } };
+  permissions: { querySync(descriptor: Permission): { state: string } };
   stdout: { isTerminal(): boolean };
   build: { os: string };
   cwd(): string;
@@ -16,14 +23,22 @@ export interface DenoGlobal {
   readDirSync(path: string): Iterable<{ name: string; isDirectory: boolean; isSymlink: boolean }>;
   statSync(path: string): { isDirectory: boolean };
   serve(
-    options: { port: number; hostname?: string; signal: AbortSignal; onListen(): void },
+    options: object,
     handler: (request: Request, info: { completed: Promise<void> }) => unknown,
-  ): { addr: { port: number }; shutdown(): Promise<void>; unref(): void };
+  ): { addr: { port?: number }; shutdown(): Promise<void>; unref(): void };
+  upgradeWebSocket(request: Request, options?: object): { socket: WebSocket; response: Response };
+}
+
+export interface BunServer {
+  readonly port?: number;
+  stop(force?: boolean): Promise<void>;
+  timeout(request: Request, seconds: number): void;
+  upgrade(request: Request, options?: { data?: object }): boolean;
 }
 
 export interface BunGlobal {
   enableANSIColors: boolean;
-  serve(options: object): { port: number; stop(force?: boolean): Promise<void> };
+  serve(options: object): BunServer;
 }
 
 interface Globals {
@@ -32,7 +47,7 @@ interface Globals {
   WebSocketPair?: unknown;
   /** Never read this on Deno: the first touch loads its Node layer, which takes tens of milliseconds. */
   process: NodeJS.Process;
-  Buffer: { byteLength(text: string): number; from(text: string): Uint8Array };
+  Buffer: { from(text: string): Uint8Array };
   addEventListener(type: string, listener: (event: Event) => void): void;
   removeEventListener(type: string, listener: (event: Event) => void): void;
 }
@@ -48,6 +63,6 @@ export function detectRuntime(): Runtime {
 }
 
 /** Whether Deno grants a permission. Asking this way never prompts. */
-export function isGranted(descriptor: { name: string; variable?: string; path?: string }): boolean {
+export function isGranted(descriptor: Permission): boolean {
   return !globals.Deno || globals.Deno.permissions.querySync(descriptor).state === "granted";
 }

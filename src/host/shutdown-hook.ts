@@ -1,14 +1,27 @@
-import type { Awaitable } from "../base/async.ts";
+import { type Awaitable, sleep } from "../base/async.ts";
 import { globals } from "./globals.ts";
 import type { Host } from "./host.ts";
 
-/** Stops one application and gives the exit code it asks for. `signal` is absent when the process ran out of work. */
-export type ShutdownHook = (signal?: { name: string; exitCode: number }) => Awaitable<number>;
+/** Why the process is to end: a signal, or an error that nothing caught. */
+export interface StopReason {
+  readonly name: string;
+  /** For a start that it cuts short. */
+  readonly exitCode: number;
+  /** Whether the process has failed, even if every application closes well. */
+  readonly isFailure?: boolean;
+}
+
+/** Stops one application and gives the exit code it asks for. `reason` is absent when the process ran out of work. */
+export type ShutdownHook = (reason?: StopReason) => Awaitable<number>;
+
+/** For this many milliseconds, the same signal again is an echo: a terminal sends one, and `npm start` passes it on. */
+const ECHO_TIME = 500;
 
 // Signals belong to the process, so every application in it shares one set of listeners.
 let hooks: Set<ShutdownHook> | undefined;
 let removeListeners: () => void;
 let stopping = false;
+let leastExitCode = 0;
 
 /** Calls `hook` on SIGTERM, on SIGINT and when the event loop runs dry. Returns what unregisters it. */
 export function addShutdownHook(hook: ShutdownHook, host: Host): () => void {
@@ -20,11 +33,25 @@ export function addShutdownHook(hook: ShutdownHook, host: Host): () => void {
   };
 }
 
+/** Calls every hook, once however often it is asked, and then ends the process. */
+export async function stopProcess(host: Host, reason: StopReason): Promise<void> {
+  if (reason.isFailure) leastExitCode = reason.exitCode;
+  if (stopping) return;
+  stopping = true;
+  const exitCodes = await Promise.all([...hooks ?? []].map((hook) => hook(reason)));
+  host.exit(Math.max(leastExitCode, ...exitCodes));
+}
+
 function listen(host: Host): () => void {
+  let first: { name: string; mayEcho: boolean } | undefined;
   const onSignal = (name: string, exitCode: number) => async () => {
-    if (stopping) return host.exit(exitCode);
-    stopping = true;
-    host.exit(Math.max(0, ...await Promise.all([...hooks!].map((hook) => hook({ name, exitCode })))));
+    if (first) return first.name === name && first.mayEcho ? undefined : host.exit(exitCode);
+    first = { name, mayEcho: true };
+    stopProcess(host, { name, exitCode });
+    // In two halves, so that an echo which a synchronous cleanup has held up is heard between them.
+    await sleep(ECHO_TIME / 2);
+    await sleep(ECHO_TIME / 2);
+    first.mayEcho = false;
   };
   const onIdle = (event: Event | number) => {
     (event as Event).preventDefault?.(); // Deno then runs its event loop again.

@@ -1,4 +1,5 @@
 // The first use of `process.stdout` loads modules for milliseconds, so it is not touched needlessly.
+import { ignore } from "../base/async.ts";
 import { globals } from "./globals.ts";
 import type { Runtime } from "./runtime.ts";
 
@@ -10,21 +11,40 @@ export function isTerminal(runtime: Runtime): boolean {
 
 /** Node's first `console.log` builds `process.stdout`. There it is used only if someone has wrapped it, as Lambda does. */
 export function printer(runtime: Runtime): (text: string) => void {
-  let isBackedUp = false;
   return (text) => {
     if (runtime !== "node" || !`${console.log}`.includes("[native code]") || isTerminal(runtime)) {
       return console.log(text);
     }
-    const { process, Buffer } = globals;
-    const line = text + "\n";
-    let written = 0;
+    writeAll(globals.Buffer.from(text + "\n"));
+  };
+}
+
+/** Waits for a slow reader, as Deno and Bun do. So nothing is left in a queue when the process ends, however it does. */
+function writeAll(bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
     try {
-      if (!isBackedUp) written = process.getBuiltinModule("node:fs").writeSync(1, line);
+      written += globals.process.getBuiltinModule("node:fs").writeSync(1, bytes, written);
     } catch (error) {
       if ((error as { code?: string }).code !== "EAGAIN") return; // Nobody is reading.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1); // The pipe is full: sleep for a millisecond.
     }
-    if (written === Buffer.byteLength(line)) return;
-    isBackedUp = true; // The pipe is full: from here on the stream queues lines and keeps their order.
-    process.stdout.write(Buffer.from(line).subarray(written));
-  };
+  }
+}
+
+/**
+ * Gives Node's own streams, which `console.log` uses, the manners of Deno's and Bun's. By default they queue what a slow
+ * reader has not taken, and end the process when the reader goes away.
+ */
+export function steadyStreams(): void {
+  for (const stream of [globals.process.stdout, globals.process.stderr]) {
+    stream.off("error", ignore).on("error", ignore);
+    (stream as { _handle?: { setBlocking?(blocking: boolean): void } })._handle?.setBlocking?.(true);
+  }
+}
+
+/** Resolves when Node's own streams have written what they have queued, or have lost their reader. */
+export async function flushStreams(): Promise<void> {
+  for (const stream of [globals.process.stdout, globals.process.stderr]) {
+    if (stream.writableLength) await new Promise((resolve) => stream.once("error", resolve).write("", resolve));
+  }
 }

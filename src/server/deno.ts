@@ -1,12 +1,17 @@
 import { sleep } from "../base/async.ts";
-import { globals } from "../host/globals.ts";
-import { type Address, atDeadline, type Fetch, type Listener } from "./listener.ts";
+import { type DenoGlobal, globals, isGranted } from "../host/globals.ts";
+import { notingSockets } from "./deno-sockets.ts";
+import { atDeadline, type Listener, type ListenOptions } from "./listener.ts";
+import type { Traffic } from "./traffic.ts";
+
+type Serve = DenoGlobal["serve"];
 
 /**
  * Deno's `shutdown()` breaks request bodies that are still arriving, cannot be forced once it has begun, and is the only
  * way to stop listening. So the requests in flight are counted down first, while newcomers are still served.
  */
-export function serveOnDeno(fetch: Fetch, address: Address): Listener {
+export function serveOnDeno(traffic: Traffic, options: ListenOptions): Listener {
+  const fetch = notingSockets(traffic);
   const force = new AbortController();
   let isDraining = false;
   let awaited = 0;
@@ -16,7 +21,7 @@ export function serveOnDeno(fetch: Fetch, address: Address): Listener {
     work.then(done, done);
   };
 
-  const server = globals.Deno!.serve({ ...address, signal: force.signal, onListen() {} }, (request, info) => {
+  const server = serve(options, force.signal, (request, info) => {
     if (!isDraining) waitFor(info.completed);
     else if (request.body) {
       // Under steady traffic some newcomer is always in flight, so of these only the uploads are waited for.
@@ -40,4 +45,20 @@ export function serveOnDeno(fetch: Fetch, address: Address): Listener {
       await server.shutdown();
     },
   };
+}
+
+/** Deno's own default is IPv4 alone. It stays where there is no IPv6, or no permission, or `::` would be IPv6 alone. */
+function serve(options: ListenOptions, signal: AbortSignal, handler: Parameters<Serve>[1]): ReturnType<Serve> {
+  const { port, hostname, path, tls } = options;
+  const deno = globals.Deno!;
+  const serveOn = (place: object) => deno.serve({ ...place, ...tls, signal, onListen() {} }, handler);
+  if (path) return serveOn({ path });
+  if (!hostname && deno.build.os !== "windows" && isGranted({ name: "net", host: `[::]:${port}` })) {
+    try {
+      return serveOn({ port, hostname: "::" });
+    } catch (error) {
+      if ((error as { code?: string }).code === "EADDRINUSE") throw error;
+    }
+  }
+  return serveOn({ port, hostname });
 }

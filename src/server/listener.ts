@@ -15,16 +15,43 @@ export type WatchSocket = (response: Response, env: unknown) => Promise<unknown>
 
 export const socketWatchers: ExtensionPoint<WatchSocket> = { kind: "socketWatcher" };
 
-export interface Address {
-  readonly port: number;
-  readonly hostname: string | undefined;
+/** Stops a server. `deadline` cuts off what has not finished. */
+export type Close = (deadline: AbortSignal) => Promise<void>;
+
+/** Serves `fetch` on the management port. Only an application that may listen has one. */
+export const managementServers: ExtensionPoint<(fetch: Fetch) => Promise<Close | undefined>> = {
+  kind: "managementServer",
+};
+
+/** What TLS is served with, under the names that Node and Bun both use. */
+export interface Tls {
+  readonly cert: string;
+  readonly key: string;
+  readonly ca?: string;
+  readonly requestCert?: boolean;
+  readonly rejectUnauthorized?: boolean;
+  readonly minVersion?: "TLSv1.2" | "TLSv1.3";
+  readonly maxVersion?: "TLSv1.2" | "TLSv1.3";
 }
 
-/** A port that is being listened on. */
-export interface Listener {
+/** Where to listen, and how. */
+export interface ListenOptions {
   readonly port: number;
-  /** Takes no more connections and lets the requests in flight finish. `deadline` cuts off what is left. */
-  close(deadline: AbortSignal): Promise<void>;
+  /** Unless it is set, every interface, by IPv4 and IPv6. */
+  readonly hostname?: string;
+  /** A Unix socket, in place of the port. */
+  readonly path?: string;
+  readonly tls?: Tls;
+  readonly http2?: boolean;
+  /** Milliseconds for which an idle connection is kept, if a key says. 0 is no limit. */
+  readonly keepAliveTimeout?: number;
+}
+
+/** A port or a Unix socket that is being listened on. */
+export interface Listener {
+  readonly port: number | undefined;
+  /** Takes no more connections and lets the requests in flight finish. */
+  readonly close: Close;
 }
 
 /** Calls `force` when the deadline passes, or now if it has. */
