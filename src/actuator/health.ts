@@ -1,18 +1,15 @@
 import { type Awaitable, within } from "../base/async.ts";
 import { messageOf } from "../base/errors.ts";
-import { looksSecret, MASK } from "../base/secrets.ts";
 import type { Availability } from "../context/context.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
 import type { Needs, Supplied, Token } from "../context/needs.ts";
 import type { Logger } from "../logging/logger.ts";
-
-/** Worst first: the first that any component has is the status of the whole. */
-const STATUSES = ["DOWN", "OUT_OF_SERVICE", "UP", "UNKNOWN"] as const;
+import { redacted } from "./secrets.ts";
 
 /** How one part of the application is doing. */
 export interface Health {
-  /** `DOWN` and `OUT_OF_SERVICE` make the endpoint answer 503. */
-  readonly status: "DOWN" | "OUT_OF_SERVICE" | "UP" | "UNKNOWN";
+  /** `DOWN` and `OUT_OF_SERVICE` make the endpoint answer 503. One of your own counts once `status.order` lists it. */
+  readonly status: "DOWN" | "OUT_OF_SERVICE" | "UP" | "UNKNOWN" | (string & Record<never, never>);
   /** Shown only where details are switched on. */
   readonly details?: Readonly<Record<string, unknown>>;
 }
@@ -64,11 +61,11 @@ export function availabilityIndicators(availability: Availability): Indicator[] 
 }
 
 /** Asks all indicators at once, each for at most `timeout` milliseconds. */
-export async function checkAll(
+export function checkAll(
   indicators: readonly Indicator[],
   { timeout, log }: { timeout: number; log: Logger },
-): Promise<{ status: Health["status"]; components: [string, Health][] }> {
-  const components = await Promise.all(indicators.map(async ({ name, check }): Promise<[string, Health]> => {
+): Promise<[name: string, health: Health][]> {
+  return Promise.all(indicators.map(async ({ name, check }): Promise<[string, Health]> => {
     const late = new AbortController();
     try {
       const answer = await within(timeout, check(late.signal), () => {
@@ -80,11 +77,9 @@ export async function checkAll(
         typeof answer === "object" && answer?.status ? answer : { status: answer === false ? "DOWN" : "UP" },
       ];
     } catch (error) {
-      const message = looksSecret("", messageOf(error)) ? MASK : messageOf(error);
+      const message = redacted(messageOf(error));
       log.warn(`The health indicator ${name} failed: ${message}`);
       return [name, { status: "DOWN", details: { error: message } }];
     }
   }));
-  const status = STATUSES.find((status) => components.some(([, health]) => health.status === status)) ?? "UNKNOWN";
-  return { status, components };
 }

@@ -1,22 +1,23 @@
 import type { Hono } from "hono";
 import { type Logging, THRESHOLDS } from "../logging/logger.ts";
 
-/** Mounts the endpoint that reads and sets log levels. */
-export function mountLoggers(app: Hono, logging: Logging): void {
+/** Mounts the endpoint that reads log levels and, if it `mayWrite`, sets them. */
+export function mountLoggers(app: Hono, logging: Logging, mayWrite: boolean): void {
   const levels = THRESHOLDS.map((level) => level.toUpperCase()).reverse();
   const describe = (name: string) => ({
     configuredLevel: logging.thresholds.get(name.toLowerCase())?.toUpperCase(),
     effectiveLevel: logging.threshold(name).toUpperCase(),
   });
-  app.get("/loggers", (c) => {
+  app.get("/", (c) => {
     const names = [
       "ROOT",
       ...[...new Set([...logging.names, ...logging.thresholds.keys()])].filter((name) => name !== "root").sort(),
     ];
     return c.json({ levels, loggers: Object.fromEntries(names.map((name) => [name, describe(name)])), groups: {} });
   });
-  app.get("/loggers/:name", (c) => c.json(describe(c.req.param("name"))));
-  app.post("/loggers/:name", async (c) => {
+  app.get("/:name", (c) => c.json(describe(c.req.param("name"))));
+  app.post("/:name", async (c) => {
+    if (!mayWrite) return c.body(null, 405, { allow: "GET" });
     // A browser cannot send this content type to another site unasked.
     if (!/^application\/[^;]*json/i.test(c.req.header("content-type") ?? "")) return c.body(null, 415);
     const name = c.req.param("name").toLowerCase();

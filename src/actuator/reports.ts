@@ -1,34 +1,36 @@
 // The bodies of the read-only endpoints, in Spring Boot's shapes.
-import * as v from "valibot";
-import { looksSecret, MASK } from "../base/secrets.ts";
+import { MASK } from "../base/secrets.ts";
 import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { tokensOf } from "../context/definition.ts";
 import { registeredIn } from "../context/node.ts";
+import { checked, gather } from "../environment/binding.ts";
+import { parsed, type Property } from "../environment/layer.ts";
 import { listed } from "../environment/listing.ts";
 import { findAll } from "../environment/lookup.ts";
-import { parsed, type Property } from "../environment/layer.ts";
+import { drawsOnSecret, isSecretProperty, redacted, withoutUserInfo } from "./secrets.ts";
 
-export function infoReport({ environment }: Context): object {
-  const mask = (key: string, value: unknown): unknown => {
-    if (typeof value === "string") {
-      const [property] = findAll(environment.sources, key);
-      return looksSecret(key, value) || (property && listed(environment.sources, property).secret) ? MASK : value;
-    }
-    if (Array.isArray(value)) return value.map((item, index) => mask(`${key}[${index}]`, item));
-    return Object.fromEntries(Object.entries(value ?? {}).map(([name, item]) => [name, mask(`${key}.${name}`, item)]));
+/** Each value is judged by the properties that binding drew it from, so no spelling of a key gets past. */
+export function infoReport({ environment: { sources } }: Context): object {
+  const gathered = gather(sources, "info", { type: "record", value: { type: "unknown" } });
+  const secrets = gathered.places.filter(({ found }) => found?.used.some(isSecretProperty));
+  const secretPaths = new Set(secrets.map(({ path }) => JSON.stringify(path)));
+  const mask = (value: unknown, path: unknown[]): unknown => {
+    if (typeof value !== "object") return secretPaths.has(JSON.stringify(path)) ? MASK : redacted(value);
+    if (Array.isArray(value)) return value.map((item, index) => mask(item, [...path, index]));
+    return Object.fromEntries(Object.entries(value!).map(([name, item]) => [name, mask(item, [...path, name])]));
   };
-  return mask("info", environment.bind("info", v.optional(v.record(v.string(), v.unknown())))) as object;
+  return mask(checked(gathered) ?? {}, []) as object;
 }
 
 export function startupReport({ startup: { kind, startTime, steps } }: Context): object {
   const time = (offset: number) => new Date(startTime + offset).toISOString();
   const events = steps.map(({ id, name, parent, tags, start, duration = 0 }) => ({
     startupStep: {
-      name,
+      name: redacted(name),
       id,
       parentId: parent?.id,
-      tags: Object.entries(tags).map(([key, value]) => ({ key, value: `${value}` })),
+      tags: Object.entries(tags).map(([key, value]) => ({ key, value: `${redacted(value, key)}` })),
     },
     startTime: time(start),
     endTime: time(start + duration),
@@ -43,7 +45,9 @@ export function conditionsReport(context: Context): object {
     decisions.filter(({ matched, condition, isExcluded }) =>
       matched === wanted && !isExcluded && (condition || !matched)
     )
-      .map(({ name, condition = "filter", message }) => [name, [{ condition, message }]] as const);
+      .map(({ name, condition = "filter", message }) =>
+        [name, [{ condition: redacted(condition), message: redacted(message) }]] as const
+      );
   return byContext(context, {
     positiveMatches: Object.fromEntries(matches(true)),
     negativeMatches: Object.fromEntries(
@@ -73,21 +77,25 @@ function byContext({ name, parent }: Context, report: object): object {
 export function environmentReport({ environment }: Context, showValues: boolean, key?: string): object | undefined {
   const { sources, activeProfiles, defaultProfiles } = environment;
   const show = (property: Property) => {
-    const { value, origin, secret } = listed(sources, property);
-    return { value: showValues && !secret ? value : MASK, origin };
+    const { value, origin } = listed(sources, property);
+    const isShown = showValues && !drawsOnSecret(sources, property);
+    return { value: isShown ? redacted(value) : MASK, origin: withoutUserInfo(origin) };
   };
   if (key === undefined) {
     const propertySources = sources.map(({ name, "~layer": layer }) => ({
-      name,
+      name: withoutUserInfo(name),
       properties: Object.fromEntries(parsed(layer).properties.map((property) => [property.key, show(property)])),
     }));
     return { activeProfiles, defaultProfiles, propertySources };
   }
   const [winner] = findAll(sources, key);
   return winner && {
-    property: { source: winner.layer.name, value: show(winner).value },
+    property: { source: withoutUserInfo(winner.layer.name), value: show(winner).value },
     activeProfiles,
     defaultProfiles,
-    propertySources: sources.map((source) => ({ name: source.name, property: findAll([source], key).map(show)[0] })),
+    propertySources: sources.map((source) => ({
+      name: withoutUserInfo(source.name),
+      property: findAll([source], key).map(show)[0],
+    })),
   };
 }
