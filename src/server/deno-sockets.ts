@@ -5,22 +5,56 @@ import { type DenoGlobal, globals } from "../host/globals.ts";
 import type { Fetch } from "./listener.ts";
 import type { Traffic } from "./traffic.ts";
 
+const SWITCHING_PROTOCOLS = 101;
+const INTERNAL_ERROR = 1011;
+
 type Upgrade = DenoGlobal["upgradeWebSocket"] & { "~tellsServer"?: boolean };
-type ServedRequest = Request & { "~onSocket"?: (socket: WebSocket) => void };
+type Upgraded = ReturnType<Upgrade>;
+
+/** A request that Vernal's server is answering, with its way to make the upgrade. */
+type ServedRequest = Request & { "~upgrade"?: (native: () => Upgraded) => Upgraded };
 
 /** The traffic's `fetch`, with each WebSocket that a request opens added to the traffic. */
 export function notingSockets(traffic: Traffic): Fetch {
   wrapUpgrade();
   return (request: ServedRequest, info) => {
-    request["~onSocket"] = (socket) => follow(socket, traffic, info!);
-    return traffic.fetch(request, info);
+    let upgraded: Upgraded | undefined;
+    request["~upgrade"] = (native) => {
+      keepReadable(request, info as { remoteAddr?: object });
+      upgraded = native();
+      follow(upgraded.socket, traffic, info!);
+      return upgraded;
+    };
+    const response = traffic.fetch(request, info);
+    if (!(response instanceof Promise)) return upgraded ? answerTo(upgraded, response) : response;
+    return response.then((response) => upgraded ? answerTo(upgraded, response) : response);
   };
+}
+
+/** An upgrade closes the request, and middleware that reads it after `next()` would throw. */
+function keepReadable(request: Request, info: { remoteAddr?: object }): void {
+  const { url, method, headers } = request;
+  Object.defineProperties(request, {
+    url: { value: url },
+    method: { value: method },
+    headers: { value: new Headers(headers) },
+  });
+  Object.defineProperty(info, "remoteAddr", { value: info.remoteAddr });
+}
+
+/** Once a request is upgraded, any other answer makes Deno stop the whole server. So the socket opens, and is closed. */
+function answerTo({ socket, response: accepting }: Upgraded, response: Response): Response {
+  if (response.status === SWITCHING_PROTOCOLS) return response;
+  socket.onmessage = null;
+  socket.addEventListener("open", () => socket.close(INTERNAL_ERROR, "The request failed"));
+  return accepting;
 }
 
 function follow(socket: WebSocket, traffic: Traffic, info: object): void {
   const closed = deferred();
-  socket.addEventListener("close", () => closed.resolve());
   traffic.holdRequest(info, closed.promise);
+  socket.addEventListener("close", () => closed.resolve());
+  socket.addEventListener("error", () => socket.readyState === socket.CLOSED && closed.resolve());
   socket.addEventListener("open", () =>
     traffic.addSocket({
       closed: closed.promise,
@@ -32,12 +66,11 @@ function follow(socket: WebSocket, traffic: Traffic, info: object): void {
 function wrapUpgrade(): void {
   const deno = globals.Deno!;
   // Deno loads its WebSocket code when the property is first read, so that is left to the first call.
-  const native = Object.getOwnPropertyDescriptor(deno, "upgradeWebSocket")!;
-  if ((native.value as Upgrade | undefined)?.["~tellsServer"]) return;
+  const property = Object.getOwnPropertyDescriptor(deno, "upgradeWebSocket")!;
+  if ((property.value as Upgrade | undefined)?.["~tellsServer"]) return;
   const upgrade: Upgrade = (request: ServedRequest, options) => {
-    const upgraded = ((native.value ?? native.get!.call(deno)) as Upgrade)(request, options);
-    request["~onSocket"]?.(upgraded.socket);
-    return upgraded;
+    const native = () => ((property.value ?? property.get!.call(deno)) as Upgrade)(request, options);
+    return request["~upgrade"]?.(native) ?? native();
   };
   upgrade["~tellsServer"] = true;
   Object.defineProperty(deno, "upgradeWebSocket", { value: upgrade, writable: true });
