@@ -110,7 +110,7 @@ test("the report of a failed start, and the last lines of a stop, reach a reader
   using failing = unread("flood-then-fail");
   using stopping = unread("flood-in-cleanup");
   await Promise.all([once(failing.child.stderr, "data"), stopping.readUntil(/^up/m)]);
-  stopping.child.kill("SIGTERM");
+  process.kill(stopping.child.pid, "SIGTERM");
   await sleep(300);
   for (const [app, code, last] of [[failing, 1, /failed: locked/], [stopping, 0, /flushed/]]) {
     app.child.stdout.resume();
@@ -128,7 +128,7 @@ test("a server outlives the reader of its output", async () => {
   await once(app.child.stderr, "data");
   app.child.stdout.destroy();
   assert.deepEqual([await first, await flood(), await flood()], ["ok", "ok", "ok"]);
-  app.child.kill("SIGTERM");
+  process.kill(app.child.pid, "SIGTERM");
   await until(() => app.child.exitCode !== null);
   assert.equal(app.child.exitCode, 0);
 });

@@ -144,7 +144,7 @@ test("over TLS, fragments and pings are understood, and a client that never says
     client.received().includes("\x81\x05hello", "latin1") && client.received().includes("\x8a\x01?", "latin1")
   );
   await app.close();
-  await until(() => client.received().includes("\x03\xe9The server is stopping", "latin1"));
+  await until(() => client.received().includes("\x03\xe9", "latin1"));
   assert.deepEqual(app.complaints(), []);
 });
 

@@ -1,5 +1,5 @@
-// Only the caller of `Deno.upgradeWebSocket` gets the socket, and Deno's server does not close it when it stops. So that
-// function is wrapped, to tell the server that the request came from.
+// Only the caller of `Deno.upgradeWebSocket` gets the socket, but its request's beans and the drain must know when it
+// closes. So that function is wrapped, to tell the server that the request came from.
 import { deferred } from "../base/async.ts";
 import { type DenoGlobal, globals } from "../host/globals.ts";
 import type { Fetch } from "./listener.ts";
