@@ -52,7 +52,7 @@ function sinkOf({ sources, host, environment }: Services, format: LogFormat): Lo
 export function serviceOf(environment: Environment, structure: Structure): Service {
   const own = (key: string) => environment.get(`logging.structured.${structure}.${key}`);
   return {
-    name: own("service.name") || own("host") || environment.get("vernal.application.name") || "application",
+    name: own("host") || own("service.name") || environment.get("vernal.application.name") || "application",
     version: own("service.version") || environment.get("vernal.application.version"),
     environment: own("service.environment"),
   };

@@ -88,7 +88,7 @@ export function causesOf(thrown: unknown): unknown[] {
   const chain = new Set([thrown]);
   for (const error of chain) {
     if (error instanceof Error && error.cause !== undefined) chain.add(error.cause);
-    if (error instanceof AggregateError) { for (const inner of error.errors) chain.add(inner); }
+    if (error instanceof AggregateError) error.errors.forEach((inner) => chain.add(inner));
   }
   return [...chain];
 }

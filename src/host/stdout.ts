@@ -15,20 +15,16 @@ export function printer(runtime: Runtime): (text: string) => void {
     if (runtime !== "node" || !`${console.log}`.includes("[native code]") || isTerminal(runtime)) {
       return console.log(text);
     }
-    writeAll(globals.Buffer.from(text + "\n"));
-  };
-}
-
-/** Waits for a slow reader, as Deno and Bun do. So nothing is left in a queue when the process ends, however it does. */
-function writeAll(bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length;) {
-    try {
-      written += globals.process.getBuiltinModule("node:fs").writeSync(1, bytes, written);
-    } catch (error) {
-      if ((error as { code?: string }).code !== "EAGAIN") return; // Nobody is reading.
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1); // The pipe is full: sleep for a millisecond.
+    // A slow reader is waited for, as on Deno and Bun. So nothing is left in a queue when the process ends.
+    for (let rest = globals.Buffer.from(text + "\n"); rest.length;) {
+      try {
+        rest = rest.subarray(globals.process.getBuiltinModule("node:fs").writeSync(1, rest));
+      } catch (error) {
+        if ((error as { code?: string }).code !== "EAGAIN") return; // Nobody is reading.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1); // The pipe is full: sleep for a millisecond.
+      }
     }
-  }
+  };
 }
 
 /**

@@ -41,11 +41,18 @@ export function structured(
   if (structure === "gelf") {
     // GELF's added fields are flat and start with an underscore, and it keeps `_id` for itself.
     const { id, ...others } = rest;
-    const known = { level_name: label, log_logger: logger, service_version: service.version, error_type: type };
-    const added = Object.entries({ ...others, _id: id, ...known })
-      .map(([key, value]) => [`_${key}`, typeof value === "object" ? toJson(value) : value]);
+    const added = {
+      ...others,
+      _id: id,
+      level_name: label,
+      log_logger: logger,
+      service_version: service.version,
+      error_type: type,
+    };
     return {
-      ...Object.fromEntries(added),
+      ...Object.fromEntries(
+        Object.entries(added).map(([key, value]) => [`_${key}`, typeof value === "object" ? toJson(value) : value]),
+      ),
       version: "1.1",
       host: service.name,
       short_message: message,
