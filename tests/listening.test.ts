@@ -124,7 +124,8 @@ for (const scheme of ["https", "http"]) {
   });
 }
 
-test("an offer to upgrade to h2c gets an ordinary answer", async () => {
+// Deno's own server answers 400, and no handler hears of the request.
+test("an offer to upgrade to h2c gets an ordinary answer", { skip: RUNTIME === "deno" }, async () => {
   await using context = await start(serving());
   const send = "POST / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: h2c\r\nContent-Length: 2\r\n\r\nhi";
   using client = connection(portOf(context), { send });
