@@ -53,7 +53,7 @@ export type { BeanTools } from "./src/context/tools.ts";
 export type { Arguments } from "./src/environment/arguments.ts";
 export type { Environment, Origin } from "./src/environment/environment.ts";
 export { type PropertySource, propertySource } from "./src/environment/property-source.ts";
-export { dataSize, duration } from "./src/environment/units.ts";
+export { dataSize, duration } from "./src/environment/binding/units.ts";
 export type { Host } from "./src/host/host.ts";
 export { type Logger, type LogLevel, type LogRecord, logSink } from "./src/logging/logger.ts";
 export { timelineTable } from "./src/startup/table.ts";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { Definition } from "../context/definition.ts";
 import { settings } from "../context/settings.ts";
-import { duration } from "../environment/units.ts";
+import { duration } from "../environment/binding/units.ts";
 
 export type Visibility = "never" | "when-authorized" | "always";
 

@@ -1,7 +1,9 @@
 import { type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
 import { loadRanked } from "../config/embedded.ts";
-import { configLoaders, dotenvReaders } from "../config/store.ts";
+import { warnOfKeysNotObeyed } from "../config/spring-keys.ts";
+import { configLoaders, dotenvReaders, systemLayers } from "../config/store.ts";
 import { argumentsSource, parseArguments } from "../environment/arguments.ts";
+import { bindingSupports } from "../environment/binding/bind.ts";
 import { addInlineJson } from "../environment/inline-json.ts";
 import { type PropertySource, propertySource } from "../environment/property-source.ts";
 import { randomSource } from "../environment/random.ts";
@@ -33,6 +35,9 @@ export async function prepareEnvironment(
     info,
     propertySource("defaults", services.options.defaults ?? {}),
   );
+  const [openSystemProperties] = extensionsOf(systemLayers, services.sources);
+  if (openSystemProperties) layers.push(openSystemProperties(services));
+  Object.assign(environment["~support"], ...extensionsOf(bindingSupports, services.sources));
   addInlineJson(layers);
 
   const processors = services.sources.filter((source) => isExtension(postProcessors, source));
@@ -44,6 +49,8 @@ export async function prepareEnvironment(
   // Only now, so that the parent's imports and profiles are not acted on a second time.
   if (parent) layers.push(...parent.environment.sources);
   await callAll(services, postProcessors, { subject: environment, parent: step, among: late });
+  for (const source of layers) source["~layer"].log = services.log;
+  warnOfKeysNotObeyed(layers);
   return layers.slice();
 }
 

@@ -1,7 +1,7 @@
 import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import type { ContainerSettings } from "../context/surroundings.ts";
-import { BOOLEAN, MILLISECONDS, read } from "../environment/binding.ts";
+import { BOOLEAN, MILLISECONDS, read } from "../environment/binding/read.ts";
 import type { WebType } from "../environment/deployment.ts";
 import type { Environment } from "../environment/environment.ts";
 

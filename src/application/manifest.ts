@@ -4,12 +4,16 @@
  * @module
  */
 export {
+  anySchema,
   type Application,
   bannerFile,
+  compositeSchemas,
   configResolver,
   hostedManifest,
   type Manifest,
   manifest,
+  openManifest,
   profileDocuments,
   standalone,
+  systemProperties,
 } from "../boot/manifest.ts";

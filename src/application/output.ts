@@ -1,7 +1,7 @@
 import { extensionsOf } from "../base/extension.ts";
 import { bannerReaders } from "../config/store.ts";
 import type { Context } from "../context/context.ts";
-import { read } from "../environment/binding.ts";
+import { read } from "../environment/binding/read.ts";
 import { formatJson, formatText } from "../logging/formats.ts";
 import { type LogSink, logSinks, type Threshold, THRESHOLDS } from "../logging/logger.ts";
 import type { Services } from "./services.ts";

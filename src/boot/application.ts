@@ -3,6 +3,7 @@ import { ownProcess } from "../application/process.ts";
 import { type Application, createApplication } from "../application/run.ts";
 import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
+import { anySchema } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
 
 /**
@@ -17,7 +18,9 @@ import { server } from "../server/server.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  return createApplication(withOverrides(options, { sources: [externalConfig(), ownProcess(), server()] }));
+  return createApplication(
+    withOverrides(options, { sources: [externalConfig(), anySchema(), ownProcess(), server()] }),
+  );
 }
 
 /**

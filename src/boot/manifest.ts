@@ -8,15 +8,18 @@ import type { Sources } from "../base/source.ts";
 import { profileDocuments } from "../config/activation.ts";
 import { bannerFile } from "../config/banner.ts";
 import { type Embedded, embeddedConfig } from "../config/store.ts";
+import { systemProperties } from "../config/system-properties.ts";
+import { anySchema, spellingHints } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
 
 export { configResolver } from "../config/config-data.ts";
-export { bannerFile, profileDocuments };
+export { compositeSchemas } from "../environment/binding/features.ts";
+export { anySchema, bannerFile, profileDocuments, systemProperties };
 export type { Application };
 
 /** What `vernal build` found. */
-export interface Manifest<Format extends 1 | 2 = 1> extends Embedded {
-  /** The version of this shape. In format 2, the sources include the code that the files need. */
+export interface Manifest<Format extends 1 | 2 | 3 = 1> extends Embedded {
+  /** The version of this shape. Its sources include what the files need from format 2, and the schemas from 3. */
   readonly format: Format;
   /** The package's name. */
   readonly name?: string;
@@ -31,14 +34,14 @@ export interface Manifest<Format extends 1 | 2 = 1> extends Embedded {
  *
  * @example
  * ```ts
- * import { hostedManifest } from "vernal/manifest";
+ * import { openManifest } from "vernal/manifest";
  *
- * export const hosted = hostedManifest({ format: 2, sources: [], extensions: ["yaml"], files: [], packages: [] });
+ * export const hosted = openManifest({ format: 3, sources: [], extensions: ["yaml"], files: [], packages: [] });
  * ```
  */
-export function hostedManifest(found: Manifest<2>): Application {
+export function openManifest(found: Manifest<3>): Application {
   const { format, name, version, sources } = found;
-  if (format !== 2) {
+  if (format !== 3) {
     fail("invalid-manifest", `The manifest has the unknown format ${format}`, "Upgrade Vernal, or run vernal build.");
   }
   return createApplication({ name, version, sources: [sources, extension(embeddedConfig, found)] });
@@ -49,15 +52,36 @@ export function hostedManifest(found: Manifest<2>): Application {
  *
  * @example
  * ```ts
- * import { hostedManifest, standalone } from "vernal/manifest";
+ * import { openManifest, standalone } from "vernal/manifest";
  *
- * export default standalone(hostedManifest({ format: 2, sources: [], extensions: [], files: [], packages: [] }));
+ * export default standalone(openManifest({ format: 3, sources: [], extensions: [], files: [], packages: [] }));
  * ```
  */
 export function standalone(hosted: Application): Application {
   const complete = (overrides: ApplicationOptions = {}) =>
     withOverrides(overrides, { sources: [ownProcess(), server()] });
   return { run: (overrides) => hosted.run(complete(overrides)), main: (overrides) => hosted.main(complete(overrides)) };
+}
+
+/**
+ * Opens a manifest of format 2, which left it to Vernal to bring everything that its schemas might need.
+ *
+ * @example
+ * ```ts
+ * import { hostedManifest } from "vernal/manifest";
+ *
+ * export const hosted = hostedManifest({ format: 2, sources: [], extensions: ["yaml"], files: [], packages: [] });
+ * ```
+ */
+export function hostedManifest(found: Manifest<2>): Application {
+  if (found.format !== 2) {
+    fail("invalid-manifest", `The manifest has format ${found.format}, not 2`, "Upgrade Vernal, or run vernal build.");
+  }
+  return openManifest({
+    ...found,
+    format: 3,
+    sources: [found.sources, anySchema(), spellingHints(), systemProperties()],
+  });
 }
 
 /**

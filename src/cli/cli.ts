@@ -16,7 +16,7 @@ Exit codes: 0 success, 1 the job failed, 2 the command line is wrong.`;
 function load(name: string): Promise<Command> {
   if (name === "init") return import("./init/init.ts");
   if (name === "build") return import("./build/build.ts");
-  if (name === "config") return import("./config.ts");
+  if (name === "config") return import("./config/config.ts");
   if (name === "bench") return import("./bench/bench.ts");
   throw usageError(`Unknown command "${name}"`);
 }

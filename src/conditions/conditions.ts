@@ -3,7 +3,7 @@ import { quote } from "../base/errors.ts";
 import type { Condition, ConditionContext, Outcome } from "../context/condition.ts";
 import type { Target } from "../context/needs.ts";
 import type { CloudPlatform } from "../environment/cloud-platform.ts";
-import { toBoolean } from "../environment/conversion.ts";
+import { toBoolean } from "../environment/binding/conversion.ts";
 import type { WebType } from "../environment/deployment.ts";
 import { acceptedProfiles } from "../environment/environment.ts";
 import { matchesProfiles } from "../environment/profiles.ts";

@@ -6,7 +6,7 @@ import type { Container } from "../context/container.ts";
 import { isDefinition } from "../context/definition.ts";
 import type { Module, Undecided } from "../context/module.ts";
 import { deciders } from "../context/refresh.ts";
-import { toBoolean } from "../environment/conversion.ts";
+import { toBoolean } from "../environment/binding/conversion.ts";
 import type { Step } from "../startup/timeline.ts";
 import { evaluate } from "./evaluate.ts";
 import { type Group, isAutoConfiguration } from "./group.ts";

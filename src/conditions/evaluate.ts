@@ -5,7 +5,7 @@ import { openStores } from "../config/stores.ts";
 import type { Conditional, ConditionContext, Decision } from "../context/condition.ts";
 import type { Container } from "../context/container.ts";
 import { isDefinition } from "../context/definition.ts";
-import { BOOLEAN, read, STRINGS } from "../environment/binding.ts";
+import { BOOLEAN, read, STRINGS } from "../environment/binding/read.ts";
 import { cloudPlatform } from "../environment/cloud-platform.ts";
 import { FETCH_HANDLER } from "../server/listener.ts";
 import type { Step } from "../startup/timeline.ts";

@@ -1,13 +1,13 @@
 import { fail, quote } from "../base/errors.ts";
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
-import { checked, gather, STRINGS } from "../environment/binding.ts";
+import { checked, gather, STRINGS } from "../environment/binding/read.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { matchesProfiles } from "../environment/profiles.ts";
-import { placeOf } from "../environment/layer.ts";
+import { whereSet } from "../environment/layer.ts";
 import type { PropertySource } from "../environment/property-source.ts";
-import type { Shape } from "../environment/shape.ts";
+import type { Shape } from "../environment/binding/shape.ts";
 import { documentsOf, refuseLocations } from "./embedded.ts";
 import { declared, ON_PLATFORM, ON_PROFILE } from "./keys.ts";
 import { settleProfiles } from "./profiles.ts";
@@ -25,9 +25,9 @@ export interface Candidate {
  *
  * @example
  * ```ts
- * import { hostedManifest, profileDocuments } from "vernal/manifest";
+ * import { openManifest, profileDocuments } from "vernal/manifest";
  *
- * export default hostedManifest({ format: 2, sources: [profileDocuments()], extensions: [], files: [], packages: [] });
+ * export default openManifest({ format: 3, sources: [profileDocuments()], extensions: [], files: [], packages: [] });
  * ```
  */
 export function profileDocuments(): Source {
@@ -71,7 +71,7 @@ export class Activation {
     if (!property || !this.profiles) return property ? undefined : true;
     const expressions = this.read<string[]>(ON_PROFILE, STRINGS, document) ?? [];
     return !expressions.length ||
-      expressions.map((text) => matchesProfiles(text, this.profiles!, placeOf(property))).includes(true);
+      expressions.map((text) => matchesProfiles(text, this.profiles!, whereSet(property))).includes(true);
   }
 
   /** Puts the active documents into the environment. */
@@ -96,13 +96,13 @@ export class Activation {
       (document.isActive ?? ![ON_PROFILE, ON_PLATFORM].some((key) => declared([document.source], key)));
     const documents = this.#documents().filter((document) => !this.profiles || isUsable(document));
     const sources = this.#sources(documents);
-    const gathered = gather(sources, key, shape, only && [only]);
+    const gathered = gather(sources, key, shape, { among: only && [only] });
     for (const property of gathered.places.flatMap(({ found }) => found?.used ?? [])) {
       const document = documents.find(({ source }) => source["~layer"] === property.layer);
       if (!document || isUsable(document)) continue;
       fail(
         "inactive-config-access",
-        `${quote(property.key)} decides which documents apply, but is set in a conditional one (${placeOf(property)})`,
+        `${quote(property.key)} decides which documents apply, but is set in a conditional one (${whereSet(property)})`,
         "Move it to a document without vernal.config.activate, or use a profile group.",
       );
     }

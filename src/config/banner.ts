@@ -11,10 +11,10 @@ import { openStores } from "./stores.ts";
  *
  * @example
  * ```ts
- * import { bannerFile, hostedManifest } from "vernal/manifest";
+ * import { bannerFile, openManifest } from "vernal/manifest";
  *
- * export default hostedManifest({
- *   format: 2,
+ * export default openManifest({
+ *   format: 3,
  *   sources: [bannerFile()],
  *   banner: "Shop ${application.version}",
  *   extensions: [],
@@ -29,7 +29,7 @@ export function bannerFile(): Source {
 
 /** The file that `vernal.banner.location` names. The build and the run must agree on it. */
 export function bannerPath(location = "banner.txt"): string {
-  return location.replace(/^(file:|classpath:\/?)/, "");
+  return location.trim().replace(/^(file:|classpath:\/?)/, "");
 }
 
 function readBanner(input: ConfigInput): string | undefined {

@@ -1,11 +1,11 @@
 import { fail } from "../base/errors.ts";
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
-import { read, STRINGS } from "../environment/binding.ts";
+import { read, STRINGS } from "../environment/binding/read.ts";
 import { cloudPlatform, platformShape } from "../environment/cloud-platform.ts";
 import type { Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
-import { placeOf } from "../environment/layer.ts";
+import { whereSet } from "../environment/layer.ts";
 import { Activation, type Candidate } from "./activation.ts";
 import { type ConfigNode, hoistVariants, ranked } from "./import-tree.ts";
 import { ignoresMissing } from "./embedded.ts";
@@ -21,9 +21,9 @@ import { openStores } from "./stores.ts";
  *
  * @example
  * ```ts
- * import { configResolver, hostedManifest } from "vernal/manifest";
+ * import { configResolver, openManifest } from "vernal/manifest";
  *
- * export default hostedManifest({ format: 2, sources: [configResolver()], extensions: [], files: [], packages: [] });
+ * export default openManifest({ format: 3, sources: [configResolver()], extensions: [], files: [], packages: [] });
  * ```
  */
 export function configResolver(): Source {
@@ -103,7 +103,7 @@ class ConfigData {
     if (platform && !this.#platform && !activation.profiles) return undefined;
     if (platform && platform !== (this.#platform ?? this.#settlePlatform())) return false;
     const groups = activation.read<string[]>("vernal.config.import", STRINGS, node);
-    if (groups) node.imports = { groups, place: placeOf(declared([node.source], "vernal.config.import")!) };
+    if (groups) node.imports = { groups, place: whereSet(declared([node.source], "vernal.config.import")!) };
     return true;
   }
 

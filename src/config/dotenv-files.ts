@@ -1,11 +1,12 @@
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
-import { BOOLEAN, read } from "../environment/binding.ts";
+import { BOOLEAN, read } from "../environment/binding/read.ts";
 import { addInlineJson } from "../environment/inline-json.ts";
 import { insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
-import { type DecodeValue, readDotenv } from "./formats/dotenv.ts";
+import { assignmentsIn, type DecodeValue, readDotenv } from "./formats/dotenv.ts";
+import { dropPreloaded } from "./preloaded.ts";
 import { dotenvReaders, type ReadDotenv } from "./store.ts";
 
 /**
@@ -33,6 +34,7 @@ export function dotenvReader(decode?: DecodeValue): ReadDotenv {
       if (text === undefined) return;
       const source = sourceOfEntries(name, readDotenv(text, name, decode), { variables: true });
       checkKeys(source, name !== ".env");
+      if (disk && !input.options.env) dropPreloaded(input, disk, assignmentsIn(text, name));
       insertBelow(sources, "variables", source);
       addInlineJson(sources);
     };

@@ -1,7 +1,7 @@
 import { fail } from "../base/errors.ts";
 import { quoteLocation } from "../base/secrets.ts";
 import { extensionsOf } from "../base/extension.ts";
-import { read, STRINGS } from "../environment/binding.ts";
+import { read, STRINGS } from "../environment/binding/read.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../environment/property-source.ts";
 import type { Logger } from "../logging/logger.ts";

@@ -1,6 +1,7 @@
 import { fail, quote } from "../base/errors.ts";
 import { extension, extensionsOf } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
+import { spellingHints } from "../environment/binding/features.ts";
 import { exceeded, MAX_NESTING } from "../environment/limits.ts";
 import { findAll } from "../environment/lookup.ts";
 import type { ConfigEntry } from "../environment/layer.ts";
@@ -10,13 +11,15 @@ import { bannerFile } from "./banner.ts";
 import { configResolver } from "./config-data.ts";
 import { Disk } from "./disk.ts";
 import { dotenvFiles } from "./dotenv-files.ts";
+import { checkEntry } from "./formats/entries.ts";
 import { configFormats, type Format } from "./formats/format.ts";
 import { readJson } from "./formats/json.ts";
 import { readProperties } from "./formats/properties.ts";
-import { checkKeySpelling, cleanText } from "./formats/text.ts";
+import { cleanText } from "./formats/text.ts";
 import { readYaml } from "./formats/yaml.ts";
 import { foldersAt, invalidLocation } from "./locations.ts";
 import { type ConfigStore, configStores, normalise, type StoreInput } from "./store.ts";
+import { systemProperties } from "./system-properties.ts";
 
 /**
  * Reads configuration from the machine at start: files, `.env`, config trees and `env:` imports. An application that
@@ -30,7 +33,14 @@ import { type ConfigStore, configStores, normalise, type StoreInput } from "./st
  * ```
  */
 export function externalConfig(): Source[] {
-  return [extension(configStores, openFileStore), configResolver(), dotenvFiles(), bannerFile()];
+  return [
+    extension(configStores, openFileStore),
+    configResolver(),
+    dotenvFiles(),
+    bannerFile(),
+    systemProperties(),
+    spellingHints(),
+  ];
 }
 
 export function openFileStore(input: StoreInput): ConfigStore {
@@ -50,7 +60,7 @@ export function openFileStore(input: StoreInput): ConfigStore {
     const format = formats.find(({ extensions }) => extensions.includes(extension)) ??
       invalidLocation(path, "its hint", "has no known extension");
     const documents = (await format.read(text, path, step)).filter((entries) => entries.length);
-    for (const entries of documents) for (const [key, , line] of entries) checkKeySpelling(key, path, line);
+    for (const entries of documents) for (const entry of entries) checkEntry(entry, path, input.log);
     return documents;
   };
   return {

@@ -98,11 +98,15 @@ export class Importer {
       if (place) notEmbedded(location.text, place, isOptional, log);
       return [];
     }
-    if (
-      !location.optional && !location.isMount && !isFolder(location) &&
-      !stores.some((store) => extensionOf(location, store))
-    ) {
-      invalidLocation(location.text, place, "has no known extension");
+    const isFile = !location.isMount && !isFolder(location);
+    if (location.unknownPrefix || (isFile && !stores.some((store) => extensionOf(location, store)))) {
+      if (!location.optional) invalidLocation(location.text, place, "has no known extension");
+      // Only the prefix is named: what follows it may be an address with a token in it.
+      const kind = quoteLocation(location.unknownPrefix ? `${location.unknownPrefix}:` : location.text);
+      log.warn(
+        `Skipped the optional config location ${kind} (${place}): Vernal does not read that kind. ` +
+          "Give its keys in a file or as variables, or add a configFormat or an environmentPostProcessor.",
+      );
     }
     if (isOptional) return [];
     fail(

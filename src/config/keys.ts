@@ -1,7 +1,7 @@
 // The keys that steer the loading of config files.
 import { fail, quote } from "../base/errors.ts";
 import { findAll, hasBelow } from "../environment/lookup.ts";
-import { placeOf, type Property } from "../environment/layer.ts";
+import { type Property, whereSet } from "../environment/layer.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 
 export const ON_PROFILE = "vernal.config.activate.on-profile";
@@ -29,5 +29,5 @@ export function checkKeys(source: PropertySource, isVariant: boolean): void {
 
 function refuse(source: PropertySource, key: string, why: string, action: string): void {
   const property = declared([source], key);
-  if (property) fail("invalid-config-property", `${quote(property.key)} ${why} (${placeOf(property)})`, action);
+  if (property) fail("invalid-config-property", `${quote(property.key)} ${why} (${whereSet(property)})`, action);
 }

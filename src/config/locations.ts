@@ -12,7 +12,9 @@ export interface Location {
   readonly path: string;
   readonly isMount: boolean;
   /** The extension in a `file[.yaml]` hint. */
-  readonly hint: string | undefined;
+  readonly hint?: string;
+  /** A prefix that Vernal has no reader for, such as `configserver`. */
+  readonly unknownPrefix?: string;
 }
 
 /** A file that is there, and how to read it. */
@@ -25,23 +27,17 @@ export interface ConfigFile {
 export function parseLocations(group: string, base: string, place: string): Location[] {
   // Most starts have no other, and are spared compiling the patterns below.
   if (group === DEFAULT_LOCATION && !base) {
-    return ["", "config/", "config/*/"].map((path) => ({
-      text: group,
-      optional: true,
-      path,
-      isMount: false,
-      hint: undefined,
-    }));
+    return ["", "config/", "config/*/"].map((path) => ({ text: group, optional: true, path, isMount: false }));
   }
   return group.split(";").map((text) => text.trim()).filter(Boolean).map((text) => {
     const optional = group.startsWith("optional:") || text.startsWith("optional:");
     const target = text.replace(/^optional:/, "");
-    if (/^(configtree|env):/.test(target)) return { text, optional, path: target, isMount: true, hint: undefined };
-    const [, prefix, written, hint] = /^(file:(?:\/\/)?|classpath:\/?)?(.*?)(?:\[\.(\w+)])?$/s.exec(target)!;
+    if (/^(configtree|env):/.test(target)) return { text, optional, path: target, isMount: true };
+    const [, prefix, written, hint] = /^(file:(?:\/\/)?|classpath\*?:\/?)?(.*?)(?:\[\.(\w+)])?$/s.exec(target)!;
     const path = normalise(prefix || /^([/\\]|\w:)/.test(written) ? written : base + written);
-    if (!prefix && /^\w{2,}:/.test(written) && !optional) {
-      invalidLocation(written.split(":")[0], place, "is not a known prefix");
-    }
+    const unknownPrefix = prefix ? undefined : /^[\w+.-]{2,}(?=:)/.exec(written)?.[0];
+    if (unknownPrefix && !optional) invalidLocation(unknownPrefix, place, "is not a known prefix");
+    if (unknownPrefix) return { text, optional, path, isMount: false, unknownPrefix };
     if (!/^[^*]*(\*\/[^*/]*)?$/.test(path)) invalidLocation(text, place, "may have one wildcard, as its last folder");
     return { text, optional, path, isMount: false, hint };
   });

@@ -1,10 +1,10 @@
-import { BOOLEAN, checked, gather, STRINGS } from "../environment/binding.ts";
+import { BOOLEAN, checked, gather, STRINGS } from "../environment/binding/read.ts";
 import { acceptedProfiles, type Environment } from "../environment/environment.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { checkProfileName, expandGroups } from "../environment/profiles.ts";
-import { placeOf } from "../environment/layer.ts";
+import { whereSet } from "../environment/layer.ts";
 import type { PropertySource } from "../environment/property-source.ts";
-import type { Shape } from "../environment/shape.ts";
+import type { Shape } from "../environment/binding/shape.ts";
 import { checkRetiredKey, declared } from "./keys.ts";
 import type { LoadOptions } from "./store.ts";
 
@@ -18,7 +18,8 @@ export interface ProfileKeys {
 export function settleProfiles(environment: Environment, options: LoadOptions, keys?: ProfileKeys): readonly string[] {
   const { sources } = keys ?? environment;
   if (options.profiles.length || hasBelow(sources, "vernal.profiles")) {
-    const read: ProfileKeys["read"] = (key, shape, only) => checked(gather(sources, key, shape, only && [only]));
+    const read: ProfileKeys["read"] = (key, shape, only) =>
+      checked(gather(sources, key, shape, { among: only && [only] }));
     Object.assign(environment, readProfiles(keys ?? { sources, read }, options.profiles));
   }
   const accepted = acceptedProfiles(environment);
@@ -37,7 +38,7 @@ function readProfiles(
   const list = (name: string, only?: PropertySource) => {
     const key = `vernal.profiles.${name}`;
     const names = read<string[]>(key, STRINGS, only);
-    check(names, () => placeOf(declared(only ? [only] : sources, key)!));
+    check(names, () => whereSet(declared(only ? [only] : sources, key)!));
     return names;
   };
   const groups = read<Map<string, string[]>>("vernal.profiles.group", { type: "map", value: STRINGS });

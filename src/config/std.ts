@@ -11,7 +11,9 @@ import { dotenvReader } from "./dotenv-files.ts";
 import { configFormats } from "./formats/format.ts";
 import { malformed, reasonOf } from "./formats/text.ts";
 import { flattenTree, type Member, type TreeNode } from "./formats/tree.ts";
-import { checkYamlText, isYamlNull, YAML_ACTION } from "./formats/yaml-rules.ts";
+import { withBracketsIndented } from "./formats/yaml-leniency.ts";
+import { checkYamlText, isYamlNull, refuseMavenToken, YAML_ACTION } from "./formats/yaml-rules.ts";
+import { rewriteSpans } from "./formats/yaml-spans.ts";
 import { dotenvReaders } from "./store.ts";
 
 /** A noncharacter, which Unicode sets aside for marking text inside a program. */
@@ -41,20 +43,46 @@ export function stdYaml(parseAll: (text: string, options: { schema: "failsafe" }
         if (error instanceof RangeError) exceeded(path, "nesting", MAX_NESTING);
         const message = messageOf(error);
         const code = /^[^\n]*duplicated/.test(message) ? "duplicate-key" : "syntax";
-        malformed(path, Number(/at line (\d+)/.exec(message)?.[1]), reasonOf(message), YAML_ACTION, code);
+        const line = Number(/at line (\d+)/.exec(message)?.[1]);
+        refuseMavenToken(text, path, line);
+        malformed(path, line, reasonOf(message), YAML_ACTION, code);
       }
       return documents.map((document) => flattenTree(treeOf(document, path), path));
     },
   });
 }
 
-/**
- * The failsafe schema reads `null` and `"null"` alike and knows no `!!int`. So a quoted null is marked, and a tag is
- * dressed as an anchor. Both are undone in the values, in case they were inside one.
- */
-function disguise(text: string): string {
-  return text.replace(/(["']|!!str +)(?=~|null|Null|NULL|<<)/g, `$1${MARK}`)
+/** Rewrites what `parseAll` would misread. Lines keep their numbers, and `reveal` undoes the rest in the values. */
+function disguise(written: string): string {
+  const text = rewriteSpans(withBracketsIndented(written), (kind, span) => {
+    // The failsafe schema reads `null` and `"null"` alike, so text that is not plain gets a mark.
+    if (kind === "quoted") return span[0] + MARK + withoutSpacesAtFolds(span).slice(1);
+    if (kind === "block") return span.replace(/^(.*\n\s*)(?=~|null)/i, `$1${MARK}`);
+    return span;
+  });
+  // It knows no `!!int` either, so such a tag is dressed as an anchor.
+  return aliasesOfKeys(text).replace(/!!str +(?=~|null|Null|NULL|<<)/g, `$&${MARK}`)
     .replace(/!!(int|float|bool|null|timestamp)(?=\s)/g, `&${MARK}$1`);
+}
+
+/** Spaces before a line break in quotes are not part of the text, unless a backslash keeps one. */
+function withoutSpacesAtFolds(quoted: string): string {
+  const pattern = quoted[0] === '"' ? /\\[^]|[ \t]+\n?/g : /[ \t]+\n?/g;
+  return quoted.replace(pattern, (match) => match[0] !== "\\" && match.endsWith("\n") ? "\n" : match);
+}
+
+/** `parseAll` gives a key's anchor to the map that the key starts. So the key is written in place of each alias. */
+function aliasesOfKeys(text: string): string {
+  const keys = new Map<string, string>();
+  return rewriteSpans(text, (kind, span, rest) => {
+    if (kind === "alias") return keys.get(span.slice(1)) ?? span;
+    if (kind !== "anchor") return span;
+    const name = span.slice(1).trimEnd();
+    const key = /^("(?:[^"\\]|\\.)*"|'(?:[^']|'')*'|[^\s[{"'#|>][^#,[\]{}]*?) *:(?: |$)/.exec(rest())?.[1];
+    if (key === undefined) keys.delete(name);
+    else keys.set(name, /^["']/.test(key) ? key : `'${MARK}${key.replaceAll("'", "''")}'`);
+    return key === undefined ? span : "";
+  });
 }
 
 function reveal(text: string): string {
@@ -65,7 +93,7 @@ function reveal(text: string): string {
 function treeOf(document: unknown, path: string): TreeNode {
   const nodes = new Map<object, TreeNode>();
   const convert = (value: unknown, depth: number): TreeNode => {
-    if (typeof value !== "object" || !value) return !value || isYamlNull(`${value}`) ? "" : reveal(`${value}`);
+    if (typeof value !== "object" || !value) return isYamlNull(`${value ?? ""}`) ? null : reveal(`${value}`);
     if (nodes.has(value)) return nodes.get(value);
     if (depth > MAX_NESTING) exceeded(path, "nesting", MAX_NESTING);
     const node = { isList: Array.isArray(value), members: [] as Member[] };

@@ -50,7 +50,7 @@ export interface ConfigStore {
 /** As much of a run as a store is opened with. */
 export interface StoreInput {
   readonly host: Host;
-  readonly options: { readonly cwd?: string };
+  readonly options: { readonly cwd?: string; readonly env?: unknown };
   readonly log: Logger;
   readonly sources: readonly Source[];
 }
@@ -81,6 +81,7 @@ export type ReadDotenv = (input: ConfigInput) => LoadOptions["onProfiles"];
 export type ReadBanner = (input: ConfigInput) => string | undefined;
 
 export const embeddedConfig: ExtensionPoint<Embedded> = { kind: "embedded" };
+export const systemLayers: ExtensionPoint<(input: StoreInput) => PropertySource> = { kind: "systemLayer" };
 export const configLoaders: ExtensionPoint<LoadConfig> = { kind: "configLoader" };
 export const configStores: ExtensionPoint<OpenStore> = { kind: "configStore" };
 export const dotenvReaders: ExtensionPoint<ReadDotenv> = { kind: "dotenv" };

@@ -2,7 +2,7 @@
 import { sleep } from "../base/async.ts";
 import { isVernalError, quote } from "../base/errors.ts";
 import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
-import { invalidSettings } from "../environment/binding.ts";
+import { invalidSettings } from "../environment/binding/read.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
 import { link } from "./graph.ts";

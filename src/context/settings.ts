@@ -1,4 +1,5 @@
 import type { GenericSchema, InferOutput } from "valibot";
+import type { OutputOf, StandardSchema } from "../environment/binding/standard-schema.ts";
 import { builtIns } from "./built-ins.ts";
 import { bean, type Definition } from "./definition.ts";
 
@@ -17,7 +18,10 @@ import { bean, type Definition } from "./definition.ts";
 export function settings<Schema extends GenericSchema>(
   prefix: string,
   schema: Schema,
-): Definition<InferOutput<Schema>> {
+): Definition<InferOutput<Schema>>;
+/** The same with a schema of any other Standard Schema library, such as Zod or ArkType. */
+export function settings<Schema extends StandardSchema>(prefix: string, schema: Schema): Definition<OutputOf<Schema>>;
+export function settings(prefix: string, schema: StandardSchema): Definition<unknown> {
   const definition = bean<unknown, { environment: typeof builtIns.environment }>({
     name: `settings(${prefix})`,
     needs: { environment: builtIns.environment },

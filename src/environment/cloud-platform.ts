@@ -1,5 +1,5 @@
-import { read } from "./binding.ts";
-import type { Shape } from "./shape.ts";
+import { read } from "./binding/read.ts";
+import type { Shape } from "./binding/shape.ts";
 import { parsed } from "./layer.ts";
 import { findAll } from "./lookup.ts";
 import type { PropertySource } from "./property-source.ts";

@@ -1,9 +1,10 @@
 import type { GenericSchema, InferOutput } from "valibot";
 import { fail, quote } from "../base/errors.ts";
-import { bind } from "./binding.ts";
+import { bind, type BindingSupport } from "./binding/bind.ts";
+import type { OutputOf, StandardSchema } from "./binding/standard-schema.ts";
 import { findAll } from "./lookup.ts";
 import { resolve } from "./placeholders.ts";
-import { placeOf, type Property } from "./layer.ts";
+import { type Property, whereSet } from "./layer.ts";
 import type { PropertySource } from "./property-source.ts";
 
 /** Where a value was set. */
@@ -34,19 +35,25 @@ export interface Environment {
   get(key: string): string | undefined;
   /** Everything under `prefix`, converted and validated as `schema` directs. */
   bind<Schema extends GenericSchema>(prefix: string, schema: Schema): InferOutput<Schema>;
+  /** The same with a schema of any other Standard Schema library, such as Zod or ArkType. */
+  bind<Schema extends StandardSchema>(prefix: string, schema: Schema): OutputOf<Schema>;
   /** Where a key's value comes from, and what it shadows. */
   origin(key: string): Origin | undefined;
   /** Throws unless all of these keys are set, naming each that is not. */
   require(...keys: string[]): void;
+  /** @internal */
+  readonly "~support": BindingSupport;
 }
 
 export function createEnvironment(sources: PropertySource[]): Environment {
+  const support: BindingSupport = {};
   return {
     sources,
+    "~support": support,
     activeProfiles: [],
     defaultProfiles: ["default"],
     get: (key) => textOf(sources, key),
-    bind: (prefix, schema) => bind(sources, prefix, schema),
+    bind: (prefix: string, schema: StandardSchema) => bind({ sources, "~support": support }, prefix, schema),
     origin(key) {
       const [winner, ...shadowed] = findAll(sources, key);
       return winner && toOrigin(winner, shadowed);
@@ -69,7 +76,7 @@ export function acceptedProfiles(profiles: Pick<Environment, "activeProfiles" | 
 }
 
 function toOrigin(property: Property, shadowed: Property[]): Origin {
-  const description = placeOf(property);
+  const description = whereSet(property);
   const { layer, key, line } = property;
   const shadows = shadowed.map((lower) => toOrigin(lower, []));
   return { description, source: layer.name, key, line, shadows, toString: () => description };

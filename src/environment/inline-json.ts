@@ -1,13 +1,13 @@
 import { fail } from "../base/errors.ts";
 import { findAll } from "./lookup.ts";
-import { placeOf } from "./layer.ts";
+import { whereSet } from "./layer.ts";
 import { entriesOf, insertBelow, type PropertySource, sourceOfEntries } from "./property-source.ts";
 
 /** Adds the keys of the JSON object in `vernal.application.json`, from the highest source that has one, once. */
 export function addInlineJson(sources: PropertySource[]): void {
   const property = findAll(sources, "vernal.application.json").find(({ value }) => value);
   if (!property || sources.some(({ name }) => name === "inline JSON")) return;
-  const place = placeOf(property);
+  const place = whereSet(property);
   const entries = entriesOf(parseJsonObject(property.value, place), place);
   insertBelow(sources, "arguments", sourceOfEntries("inline JSON", entries, { label: `${place}, key ` }));
 }

@@ -1,8 +1,9 @@
-import { placeIn } from "../base/errors.ts";
-import { relaxed, splitKey, splitVariable } from "./names.ts";
+import { placeIn, quote } from "../base/errors.ts";
+import type { Logger } from "../logging/logger.ts";
+import { relaxed, spelling, splitKey, splitVariable } from "./names.ts";
 
-/** A key, its text and the line that it is on. `true` is an option that was given no value. */
-export type ConfigEntry = readonly [key: string, value: string | true, line?: number];
+/** A key, its text and the line that it is on. `true` is an option that was given no value, and `null` is YAML's null. */
+export type ConfigEntry = readonly [key: string, value: string | true | null, line?: number];
 
 export interface LayerOptions {
   /** Whether keys are named as variables are. */
@@ -13,7 +14,7 @@ export interface LayerOptions {
   readonly secret?: boolean;
   /** What an origin puts before a key, where there is no file and line to give. */
   readonly label?: string;
-  /** Its keys, relaxed, each after a line break: one search then tells that none starts with a certain part. */
+  /** From {@linkcode rootsOf}. With it, a layer is parsed only once a key is sought that it may have. */
   readonly roots?: string;
   /** Answers for keys that cannot be listed. */
   lookUp?(key: string): ConfigEntry | undefined;
@@ -24,6 +25,8 @@ export interface Layer extends LayerOptions {
   readonly name: string;
   entries(): readonly ConfigEntry[];
   parsed?: Parsed;
+  /** Where warnings about its properties go. */
+  log?: Logger;
 }
 
 interface Parsed extends Branch {
@@ -36,8 +39,10 @@ export interface Property {
   readonly parts: readonly string[];
   readonly value: string;
   readonly isFlag: boolean;
+  readonly isNull: boolean;
   readonly line: number | undefined;
   readonly layer: Layer;
+  isWarnedOf?: boolean;
 }
 
 /** The properties whose first `depth` parts agree. Its children are worked out when first asked for. */
@@ -48,8 +53,14 @@ export interface Branch {
   exact?: Map<string, Branch>;
 }
 
+/** The keys in relaxed form, each after a line break, so that one search tells whether any starts in a certain way. */
 export function rootsOf(keys: readonly string[]): string {
-  return relaxed(`\n${keys.join("\n")}`, 1).replaceAll("\nspring", "\nspring\nvernal");
+  return relaxed(`\n${keys.join("\n")}`).replaceAll("\nspring", "\nvernal");
+}
+
+/** False if no key of the layer can have this first part. */
+export function mayHave({ roots }: Layer, firstPart: string): boolean {
+  return !roots || roots.includes(rootsOf([spelling(firstPart)]));
 }
 
 /** The branch that holds all of a layer's properties. */
@@ -62,7 +73,15 @@ export function parsed(layer: Layer): Parsed {
 
 export function propertyOf([key, value, line]: ConfigEntry, layer: Layer): Property {
   const parts = layer.variables && !layer.nameLength ? splitVariable(key) : splitKey(key);
-  return { key, parts, value: value === true ? "" : value, isFlag: value === true, line, layer };
+  return {
+    key,
+    parts,
+    value: typeof value === "string" ? value : "",
+    isFlag: value === true,
+    isNull: value === null,
+    line,
+    layer,
+  };
 }
 
 /** Whether the part of a layer's keys at this depth is a word in a variable's name. */
@@ -71,6 +90,13 @@ export function isWordAt({ variables, nameLength = Infinity }: Layer, depth: num
 }
 
 /** Where a property was set: `application.yaml:7`, `variable DB_URL`, `argument --db.url`. */
-export function placeOf({ layer, key, line }: Property): string {
+export function whereSet({ layer, key, line }: Property): string {
   return layer.label ? layer.label + key : placeIn(layer.name, line);
+}
+
+/** Logs a warning that starts with a property's key and place, once. `text` must not quote the value. */
+export function warnOf(property: Property, text: string): void {
+  if (property.isWarnedOf || !property.layer.log) return;
+  property.isWarnedOf = true;
+  property.layer.log.warn(`${quote(property.key)} (${whereSet(property)}) ${text}`);
 }

@@ -1,20 +1,20 @@
 import { messageOf } from "../base/errors.ts";
 import { cursorsAt, propertyAt } from "./lookup.ts";
-import { dashed, joinKey, relaxed } from "./names.ts";
+import { joinKey, relaxedAt } from "./names.ts";
 import { holdsSecret, isSecret, resolve } from "./placeholders.ts";
-import { parsed, placeOf, type Property } from "./layer.ts";
+import { parsed, type Property, whereSet } from "./layer.ts";
 import type { PropertySource } from "./property-source.ts";
 
 /** One property as a tool shows it. Where its placeholders do not resolve, `value` is the raw text. */
-export interface Listed {
+export interface ShownValue {
   readonly value: string;
   readonly origin: string;
   readonly secret: boolean;
   readonly error?: string;
 }
 
-export function listed(sources: readonly PropertySource[], property: Property): Listed {
-  const origin = placeOf(property);
+export function listed(sources: readonly PropertySource[], property: Property): ShownValue {
+  const origin = whereSet(property);
   try {
     const resolved = resolve(sources, property);
     return { value: resolved.text, origin, secret: isSecret(resolved) };
@@ -35,7 +35,7 @@ export function effectiveProperties(sources: readonly PropertySource[]): Map<str
   for (const layer of [...layers.filter((layer) => !layer.variables), ...layers.filter((layer) => layer.variables)]) {
     for (const property of parsed(layer).properties) {
       if (seen.has(property)) continue;
-      const root = relaxed(property.parts[0] ?? "", 0);
+      const root = relaxedAt(property.parts[0] ?? "", 0);
       if (layer.name === "variables" && !["vernal", "server", "logging", "management"].includes(root)) continue;
       const key = layer.variables ? property.parts.reduce(joinKey, "") : property.key;
       const found = propertiesAt(sources, key, property.parts);
@@ -48,6 +48,5 @@ export function effectiveProperties(sources: readonly PropertySource[]): Map<str
 
 /** The properties at a name in any spelling, as binding would see them. */
 export function propertiesAt(sources: readonly PropertySource[], key: string, parts: readonly string[]): Property[] {
-  const words = parts.map((part) => part[0] === "[" ? part : dashed(part));
-  return [...new Set(cursorsAt(sources, words).map((cursor) => propertyAt(cursor, key)))].filter((found) => !!found);
+  return [...new Set(cursorsAt(sources, parts).map((cursor) => propertyAt(cursor, key)))].filter((found) => !!found);
 }

@@ -1,5 +1,5 @@
-import { type Branch, isWordAt, type Layer, parsed, type Property, propertyOf } from "./layer.ts";
-import { isCanonical, relaxed, spelling, splitKey, variableName } from "./names.ts";
+import { type Branch, isWordAt, type Layer, mayHave, parsed, type Property, propertyOf } from "./layer.ts";
+import { isCanonical, relaxedAt, spelling, splitKey, variableName, wordsOf } from "./names.ts";
 import type { PropertySource } from "./property-source.ts";
 
 /**
@@ -12,19 +12,18 @@ export interface Cursor {
   readonly wordwise: boolean;
 }
 
+type Matching = "relaxed" | "exact";
+
 /** The positions of a name in every layer that has something at or below it, highest first. */
-export function cursorsAt(sources: readonly PropertySource[], parts: readonly string[]): Cursor[] {
-  const root = `\n${relaxed(parts[0] ?? "", 0)}`;
-  let cursors: Cursor[] = [];
-  for (let index = 0; index < sources.length; index++) {
-    const layer = sources[index]["~layer"];
-    if (layer.roots?.includes(root) === false) continue;
+export function cursorsAt(sources: readonly PropertySource[], parts: readonly string[]): readonly Cursor[] {
+  const cursors: Cursor[] = [];
+  for (const { "~layer": layer } of sources) {
+    if (!mayHave(layer, parts[0] ?? "")) continue;
     const branch = parsed(layer);
     cursors.push({ layer, branch, wordwise: false });
     if (layer.variables) cursors.push({ layer, branch, wordwise: true });
   }
-  for (let depth = 0; cursors.length && depth < parts.length; depth++) cursors = descend(cursors, parts[depth]);
-  return cursors;
+  return descendAll(cursors, parts);
 }
 
 /** Whether anything may be set at or below a name. Most starts can skip most of Vernal's keys on this alone. */
@@ -32,28 +31,37 @@ export function hasBelow(sources: readonly PropertySource[], key: string): boole
   return cursorsAt(sources, splitKey(key)).length > 0;
 }
 
+export function descendAll(cursors: readonly Cursor[], parts: readonly string[]): readonly Cursor[] {
+  for (const part of parts) cursors = descend(cursors, part);
+  return cursors;
+}
+
 /** One part further down. With `exact`, a layer that has this very spelling offers no other. */
-export function descend(cursors: readonly Cursor[], part: string, exact?: boolean): Cursor[] {
+export function descend(cursors: readonly Cursor[], part: string, by: Matching = "relaxed"): Cursor[] {
   const next: Cursor[] = [];
-  for (let index = 0; index < cursors.length; index++) {
-    let { layer, branch, wordwise } = cursors[index];
-    const words = wordwise && part[0] !== "[" && isWordAt(layer, branch?.depth ?? 0) ? part.split("-") : [part];
-    for (let at = 0; branch && at < words.length; at++) {
-      branch = (exact && childrenOf(branch, "exact").get(spelling(words[at]))) ||
-        childrenOf(branch, "relaxed").get(relaxed(words[at], branch.depth));
-    }
+  for (const { layer, branch: from, wordwise } of cursors) {
+    const follow = (words: string[]) => words.reduce((branch, word) => branch && childAt(branch, word, by), from);
+    // A variable may end an acronym with an underscore or run it into the next word: `HTTP_PROXY` or `HTTPPROXY`.
+    const branch = wordwise && part[0] !== "[" && isWordAt(layer, from?.depth ?? 0)
+      ? follow(wordsOf(part, true)) ?? follow(wordsOf(part, false))
+      : from && childAt(from, part, by);
     if (branch || layer.lookUp) next.push({ layer, branch, wordwise });
   }
   return next;
 }
 
-export function childrenOf(branch: Branch, by: "relaxed" | "exact"): Map<string, Branch> {
+function childAt(branch: Branch, part: string, by: Matching): Branch | undefined {
+  const exact = by === "exact" ? childrenOf(branch, by).get(spelling(part)) : undefined;
+  return exact ?? childrenOf(branch, "relaxed").get(relaxedAt(part, branch.depth));
+}
+
+export function childrenOf(branch: Branch, by: Matching): Map<string, Branch> {
   if (branch[by]) return branch[by];
   const children = new Map<string, Branch>();
   branch.properties.forEach((property) => {
     const part = property.parts[branch.depth];
     if (part === undefined) return;
-    const id = by === "exact" ? spelling(part) : relaxed(part, branch.depth);
+    const id = by === "exact" ? spelling(part) : relaxedAt(part, branch.depth);
     if (!children.has(id)) children.set(id, { depth: branch.depth + 1, properties: [] });
     children.get(id)!.properties.push(property);
   });
@@ -71,6 +79,7 @@ export function findAll(sources: readonly PropertySource[], key: string): Proper
   const found = isCanonical(key)
     ? cursorsAt(sources, splitKey(key)).map((cursor) => propertyAt(cursor, key))
     : sources.map(({ "~layer": layer }) => {
+      if (!mayHave(layer, splitKey(key)[0] ?? "")) return undefined;
       const { byKey } = parsed(layer);
       return byKey.get(key) ?? (layer.variables ? byKey.get(variableName(key)) : undefined) ?? lookUp(layer, key);
     });

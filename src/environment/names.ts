@@ -1,5 +1,8 @@
 // A key is a list of parts: `ring.nodes[0].hostName` is `ring`, `nodes`, `[0]` and `hostName`.
 
+const DIGITS = "0123456789";
+const CANONICAL = "abcdefghijklmnopqrstuvwxyz0123456789-";
+
 export function splitKey(key: string): string[] {
   if (!key.includes("[")) return key ? key.split(".") : [];
   const parts: string[] = [];
@@ -20,7 +23,10 @@ export function splitKey(key: string): string[] {
 /** `RING_NODES_0_HOSTNAME` is `ring`, `nodes`, `[0]` and `hostname`. A name with dots is an ordinary key. */
 export function splitVariable(name: string): string[] {
   if (name.includes(".")) return splitKey(name);
-  return name.toLowerCase().replace(/_(\d+)(?:_$|(?=_)|$)/g, "_[$1]").split("_");
+  const words = name.toLowerCase().split("_");
+  const parts = words.map((word, index) => index && word && consistsOf(word, DIGITS) ? `[${word}]` : word);
+  // An index may be closed by an underscore, as in `HOSTS_0_`.
+  return name.endsWith("_") && parts.at(-2)![0] === "[" ? parts.slice(0, -1) : parts;
 }
 
 export function joinKey(prefix: string, part: string): string {
@@ -32,27 +38,50 @@ export function spelling(part: string): string {
   return part[0] === "[" && part.endsWith("]") ? part.slice(1, -1) : part;
 }
 
-/** What all spellings of a part share. Brackets keep theirs, and a leading `spring` is `vernal`. */
-export function relaxed(part: string, depth: number): string {
-  if (part[0] === "[") return spelling(part);
-  const plain = part.toLowerCase().replaceAll("-", "").replaceAll("_", "");
+/** What all spellings of a part share. Brackets keep theirs. */
+export function relaxed(part: string): string {
+  return part[0] === "[" ? spelling(part) : part.toLowerCase().replaceAll("-", "").replaceAll("_", "");
+}
+
+/** The same for the part at a depth in a key, where a leading `spring` is `vernal`. */
+export function relaxedAt(part: string, depth: number): string {
+  const plain = relaxed(part);
   return !depth && plain === "spring" ? "vernal" : plain;
 }
 
 /** Only a canonical name, in lower case with dashes, finds its other spellings. */
 export function isCanonical(key: string): boolean {
-  return !/[^a-z\d.-]/.test(key.includes("[") ? splitKey(key).filter((part) => part[0] !== "[").join("") : key);
+  return splitKey(key).every((part) => part[0] === "[" || consistsOf(part, CANONICAL));
 }
 
-/** `maxSize` and `max_size` become `max-size`. A pattern would cost more to compile than this does to run. */
+/** `maxSize` and `max_size` become `max-size`, and `useHTTPProxy` becomes `use-http-proxy`. */
 export function dashed(name: string): string {
-  let split = "";
-  for (let index = 0, followsLower = false; index < name.length; index++) {
-    const char = name[index];
-    split += followsLower && char >= "A" && char <= "Z" ? `-${char}` : char;
-    followsLower = (char >= "a" && char <= "z") || (char >= "0" && char <= "9");
+  return wordsOf(name, true).join("-");
+}
+
+export function dashedKey(parts: readonly string[]): string {
+  return parts.map((part) => part[0] === "[" ? part : dashed(part)).reduce(joinKey, "");
+}
+
+/** With `endAcronyms`, the last capital of several starts a word if one follows: `HTTPProxy`, but not `IDs` or `IPv6`. */
+export function wordsOf(name: string, endAcronyms: boolean): string[] {
+  const isUpper = (index: number) => name[index] >= "A" && name[index] <= "Z";
+  const isLower = (index: number) => name[index] >= "a" && name[index] <= "z";
+  let spaced = "";
+  for (let index = 0; index < name.length; index++) {
+    const startsWord = isUpper(index) &&
+      (isUpper(index - 1)
+        ? endAcronyms && isLower(index + 1) && isLower(index + 2)
+        : isLower(index - 1) || DIGITS.includes(name[index - 1]));
+    spaced += startsWord ? `-${name[index]}` : name[index];
   }
-  return split.toLowerCase().replaceAll("_", "-");
+  return spaced.toLowerCase().replaceAll("_", "-").split("-");
+}
+
+/** Every start comes through here, and compiling a pattern would take longer than this loop does. */
+function consistsOf(text: string, alphabet: string): boolean {
+  for (const char of text) if (!alphabet.includes(char)) return false;
+  return true;
 }
 
 /** The variable that a key stands for when it is looked up by name. */

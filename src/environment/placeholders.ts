@@ -1,8 +1,8 @@
 import { fail, quote } from "../base/errors.ts";
 import { looksSecret, MASK } from "../base/secrets.ts";
-import { exceeded, MAX_EXPANDED_LENGTH, MAX_NESTING, MAX_PLACEHOLDERS } from "./limits.ts";
+import { exceeded, MAX_EXPANDED_LENGTH, MAX_KEY_LENGTH, MAX_NESTING, MAX_PLACEHOLDERS } from "./limits.ts";
 import { findAll } from "./lookup.ts";
-import { placeOf, type Property } from "./layer.ts";
+import { type Property, warnOf, whereSet } from "./layer.ts";
 import type { PropertySource } from "./property-source.ts";
 
 /** A property's text with its placeholders replaced. */
@@ -29,30 +29,47 @@ export function resolve(sources: readonly PropertySource[], property: Property):
 function expanded(sources: readonly PropertySource[], property: Property): Resolved {
   const used = [property];
   const trail = [property];
-  const place = () => `${quote(property.key)} (${placeOf(property)})`;
+  const place = () => `${quote(property.key)} (${whereSet(property)})`;
   let count = 0;
+  let scanned = 0;
+
+  const checkLimits = (depth: number, expansions: number, length = 0) => {
+    if (depth > MAX_NESTING) exceeded(place(), "placeholder nesting", MAX_NESTING);
+    if (expansions > MAX_PLACEHOLDERS) exceeded(place(), "placeholder expansions", MAX_PLACEHOLDERS);
+    if (length > MAX_EXPANDED_LENGTH) exceeded(place(), "placeholder expansion length", MAX_EXPANDED_LENGTH);
+  };
 
   const expand = (text: string, depth: number): string => {
-    if (depth > MAX_NESTING) exceeded(place(), "placeholder nesting", MAX_NESTING);
+    // Text that is read on the way counts too, by half: a value may be read both where it is set and as a default.
+    scanned += text.length;
+    checkLimits(depth, count, scanned / 2);
     let result = "";
     let from = 0;
-    for (const [open, close] of placeholdersIn(text)) {
-      if (open < from) continue;
-      if (++count > MAX_PLACEHOLDERS) exceeded(place(), "placeholder expansions", MAX_PLACEHOLDERS);
+    for (const { open, close } of placeholdersIn(text, checkLimits)) {
       result += text[open - 1] === "\\"
         ? text.slice(from, open - 1) + text.slice(open, close + 1)
         : text.slice(from, open) + replace(text.slice(open + 2, close), depth + 1);
-      if (result.length > MAX_EXPANDED_LENGTH) exceeded(place(), "placeholder expansion length", MAX_EXPANDED_LENGTH);
+      checkLimits(depth, ++count, result.length);
       from = close + 1;
     }
     return result + text.slice(from);
   };
 
+  const valueOf = (owner: Property, depth: number): string => {
+    const text = expand(owner.value, depth);
+    if (text !== owner.value && mayBeMisread(owner)) {
+      warnOf(owner, "looks like a secret, and a placeholder in it has changed it. To keep ${ as text, write \\${.");
+    }
+    return text;
+  };
+
+  const find = (key: string) => key.length > MAX_KEY_LENGTH ? undefined : findAll(sources, key)[0];
+
   const replace = (body: string, depth: number): string => {
     const colon = defaultSeparatorIn(body);
     const key = expand(body.slice(0, colon), depth).replaceAll("\\:", ":");
     const hasDefault = colon < body.length;
-    const found = (hasDefault && findAll(sources, body)[0]) || findAll(sources, key)[0];
+    const found = (hasDefault && find(body)) || find(key);
     if (!found) return hasDefault ? expand(body.slice(colon + 1), depth) : unresolved(key, trail.at(-1)!);
     if (trail.includes(found)) {
       const cycle = [...trail, found].map(({ key }) => key).join(" -> ");
@@ -60,20 +77,30 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
     }
     used.push(found);
     trail.push(found);
-    const text = expand(found.value, depth);
+    const text = valueOf(found, depth);
     trail.pop();
     return text;
   };
 
-  return { text: expand(property.value, 0), used };
+  return { text: valueOf(property, 0), used };
+}
+
+/**
+ * Whether a placeholder may be an accident of a generated secret. In a file, where placeholders are usual, that is one
+ * with a default and a key that is no likely name. A value that is all placeholder is how a secret is referred to.
+ */
+function mayBeMisread(property: Property): boolean {
+  const { value, layer } = property;
+  if (layer.secret) return true;
+  if (value.startsWith("${") && value.endsWith("}")) return false;
+  return (!!layer.label || /(?<!\\)\$\{(?![A-Z]+:|\w+[._-])[^{}:]*:/.test(value)) && holdsSecret(property);
 }
 
 /** Text that resolves to exactly `text`. */
 export function escapePlaceholders(text: string): string {
   let result = "";
   let from = 0;
-  for (const [open, close] of placeholdersIn(text)) {
-    if (open < from) continue;
+  for (const { open, close } of placeholdersIn(text)) {
     result += `${text.slice(from, open)}\\${text.slice(open, close + 1)}`;
     from = close + 1;
   }
@@ -86,31 +113,43 @@ function unresolved(key: string, owner: Property): never {
   const hide = !isName && holdsSecret(owner);
   fail(
     "unresolved-placeholder",
-    `Cannot resolve ${quote(owner.key)} (${placeOf(owner)}): ${hide ? MASK : quote(key)} is not set`,
+    `Cannot resolve ${quote(owner.key)} (${whereSet(owner)}): ${hide ? MASK : quote(key)} is not set`,
     "Set that key, give a default as in ${key:default}, or write \\${ to keep the text.",
   );
 }
 
-/** Where each `${` is and the brace that closes it, in order. One pass, so unclosed ones cost nothing extra. */
-function placeholdersIn(text: string): [open: number, close: number][] {
-  const found: [number, number][] = [];
-  const opened: number[] = [];
-  for (const { 0: brace, index } of text.matchAll(/[{}]/g)) {
-    if (brace === "{") opened.push(index - 1);
-    else {
-      const open = opened.pop() ?? -1;
-      if (text[open] === "$") found.push([open, index]);
-    }
+interface Span {
+  /** The offsets of the `$` and of the closing brace. */
+  readonly open: number;
+  readonly close: number;
+  /** How deep placeholders nest in it, itself included. */
+  readonly depth: number;
+}
+
+/** The outermost placeholders, in order and in one pass. `check` can stop the pass as soon as there are too many. */
+function placeholdersIn(text: string, check?: (depth: number, count: number) => void): Span[] {
+  const spans: Span[] = [];
+  const braces: number[] = [];
+  for (let index = 0; index < text.length; index++) {
+    if (text[index] === "{") braces.push(index);
+    if (text[index] !== "}" || !braces.length) continue;
+    const open = braces.pop()! - 1;
+    if (text[open] !== "$") continue;
+    let depth = 1;
+    while (spans.length && spans.at(-1)!.open > open) depth = Math.max(depth, spans.pop()!.depth + 1);
+    spans.push({ open, close: index, depth });
+    check?.(depth, spans.length);
   }
-  return found.sort((a, b) => a[0] - b[0]);
+  return spans;
 }
 
 /** The first colon outside nested braces, or the length if there is none. */
 function defaultSeparatorIn(body: string): number {
   let depth = 0;
-  for (const { 0: token, index } of body.matchAll(/\\?:|[{}]/g)) {
-    if (token === ":" && !depth) return index;
-    depth += token === "{" ? 1 : token === "}" ? -1 : 0;
+  for (let index = 0; index < body.length; index++) {
+    if (body[index] === "{") depth++;
+    else if (body[index] === "}") depth--;
+    else if (body[index] === ":" && !depth && body[index - 1] !== "\\") return index;
   }
   return body.length;
 }

@@ -5,7 +5,7 @@ import { extension, extensionsOf } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import { INTAKE_PHASE } from "../context/lifecycles.ts";
-import { read } from "../environment/binding.ts";
+import { read } from "../environment/binding/read.ts";
 import type { Environment } from "../environment/environment.ts";
 import { findAll } from "../environment/lookup.ts";
 import { propertySource } from "../environment/property-source.ts";

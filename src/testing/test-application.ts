@@ -4,6 +4,7 @@ import type { Application } from "../application/run.ts";
 import { extension } from "../base/extension.ts";
 import { application } from "../boot/application.ts";
 import type { Context } from "../context/context.ts";
+import { anySchema } from "../environment/binding/features.ts";
 import { propertySource } from "../environment/property-source.ts";
 import { type LogRecord, logSink } from "../logging/logger.ts";
 import { startHosted } from "../web/hosted.ts";
@@ -50,6 +51,7 @@ export async function testApplication(
     sources: [
       extension(topProperties, propertySource("test properties", properties)),
       extension(topProperties, isolation),
+      anySchema(), // A test may bind a kind of schema that the application has no use for.
       logSink((record) => logs.push(record)),
       overrides.sources ?? [],
     ],

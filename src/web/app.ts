@@ -1,5 +1,6 @@
 import { type Context as HonoContext, type ErrorHandler, Hono, type NotFoundHandler } from "hono";
 import { messageOf } from "../base/errors.ts";
+import { basePathOf } from "../config/spring-keys.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { bean, type Definition, shared } from "../context/definition.ts";
 import { all, optional } from "../context/needs.ts";
@@ -31,10 +32,10 @@ export function webApp(): Definition<Hono> {
       groups: optional(GROUP_LOADER),
     },
     create({ environment, scopes, middleware, routes, onError, notFound, groups }, { log }) {
-      const base = environment.get("server.base-path") ?? environment.get("server.servlet.context-path");
+      const base = basePathOf(environment);
       const app = new Hono();
       if (scopes) app.use(scopes.middleware);
-      for (const part of [...middleware, ...routes]) app.route(base || "/", part);
+      for (const part of [...middleware, ...routes]) app.route(base, part);
       const serve = (app: Hono) => {
         const fetch = withHandlers(app, onError ?? defaultErrorHandler(log), notFound ?? defaultNotFound);
         return scopes ? scopes.around(fetch) : fetch;

@@ -9,7 +9,7 @@ import { builtIns } from "../context/built-ins.ts";
 import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { bean, type Definition, shared } from "../context/definition.ts";
-import { read } from "../environment/binding.ts";
+import { read } from "../environment/binding/read.ts";
 import { Group, type Route } from "./group.ts";
 import { type Dispatch, GROUP_LOADER, type GroupLoader } from "./tokens.ts";
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { cpus, platform, tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
-import { toMilliseconds } from "../../environment/conversion.ts";
+import { toMilliseconds } from "../../environment/binding/conversion.ts";
 import { BLOB } from "../build/snapshot.ts";
 import { CommandError, note, parseFlags, say, splitArguments, usageError, warn } from "../command.ts";
 import { markerIn } from "../deploy/folder.ts";

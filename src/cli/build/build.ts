@@ -3,11 +3,15 @@ import { dirname, relative, resolve } from "node:path";
 import process from "node:process";
 import { detectRuntime } from "../../host/globals.ts";
 import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
+import { readersOf } from "../config/readers.ts";
+import { refreshSchema } from "../config/schema-file.ts";
+import { reportUnreadKeys } from "../config/unread-keys.ts";
 import { deploy } from "../deploy/deploy.ts";
 import { jobOf } from "../deploy/job.ts";
 import { openProject } from "../project.ts";
 import { runsTypeScript, runtimeNamed } from "../runtimes.ts";
 import { embed } from "./embed.ts";
+import { bindingFeatures } from "./features.ts";
 import { generate, isGenerated } from "./generate.ts";
 import { scan } from "./scan.ts";
 import { buildSnapshot } from "./snapshot.ts";
@@ -25,6 +29,7 @@ config files, parsed. It checks the graph of beans, and creates none.
   --runtime <name>       Check the graph as on deno, bun, node or workerd (default: this runtime)
   --config-name <name>   Embed <name>.yaml and the like (default: application)
   --out <file>           Where to write (default: vernal.manifest.ts)
+  --strict               Fail if a config file has a key that nothing reads
   --check                Write nothing, and fail if the manifest is stale
   --watch                Build again whenever a file changes
   --snapshot <entry>     Also bundle <entry> and make vernal.snapshot.blob, a Node startup snapshot
@@ -48,6 +53,7 @@ export async function run(args: string[]): Promise<number | void> {
     runtime: { type: "string" },
     "config-name": { type: "string", multiple: true },
     out: { type: "string" },
+    strict: { type: "boolean" },
     check: { type: "boolean" },
     watch: { type: "boolean" },
     snapshot: { type: "string" },
@@ -78,14 +84,19 @@ export async function run(args: string[]): Promise<number | void> {
   const found = await scan(project, { ...flags, out, mayBeEmpty: !!flags.snapshot });
   for (const line of found.notes) note(line);
   const names = flags["config-name"] ?? ["application"];
-  const embedded = await embed(project, found, names);
+  const embedded = await embed(project, found, { names, warn });
   const readsDotenv = found.listed.some(({ sources }) => sources.some((source) => source["~kind"] === "dotenv"));
   if (!readsDotenv && existsSync(resolve(project.root, ".env"))) {
     warn(".env is never embedded, and nothing reads it at start. To have it read, export dotenvFiles() from a module.");
   }
-  await validate(found.listed, embedded, { names, profiles: flags.profile ?? [], runtime });
+  const definitions = await validate(found.listed, embedded, { names, profiles: flags.profile ?? [], runtime });
+  const texts = [...found.texts, embedded.banner ?? ""];
+  const readers = readersOf(definitions, texts);
+  reportUnreadKeys(embedded.documents, readers, flags);
+  if (!flags.check) refreshSchema(project.root, readers);
 
-  const text = generate(project, found.listed, { embedded, out });
+  const features = [...embedded.features, ...bindingFeatures(definitions, { texts, files: embedded.files })];
+  const text = generate(project, found.listed, { embedded: { ...embedded, features }, out });
   const current = existsSync(out) ? readFileSync(out, "utf8").replaceAll("\r\n", "\n") : undefined;
   if (current === text) say(`${shown} is up to date`);
   else if (flags.check) {

@@ -14,32 +14,50 @@ import {
 } from "../../config/locations.ts";
 import { basenamesOf, messageFiles } from "../../config/message-files.ts";
 import { type ConfigDocument, type ConfigStore, type Embedded, folderOf } from "../../config/store.ts";
-import { checked, gather, STRINGS } from "../../environment/binding.ts";
+import { checked, gather, STRINGS } from "../../environment/binding/read.ts";
 import { findAll, hasBelow } from "../../environment/lookup.ts";
 import { type PropertySource, sourceOfEntries } from "../../environment/property-source.ts";
 import { currentHost } from "../../host/host.ts";
 import { Logging } from "../../logging/logger.ts";
 import { type Step, Timeline } from "../../startup/timeline.ts";
-import { warn } from "../command.ts";
 import { findPackage, type Project } from "../project.ts";
 import { dependenciesOf } from "./modules.ts";
 import type { Found } from "./scan.ts";
 
 export interface Config extends Embedded {
   /** The exports of `vernal/manifest` that make the sources which these files need. */
-  readonly features: readonly ("configResolver" | "profileDocuments" | "bannerFile")[];
+  readonly features: readonly Feature[];
+  /** The documents of the config files, without the messages. */
+  readonly documents: readonly PropertySource[];
+}
+
+type Feature =
+  | "anySchema"
+  | "bannerFile"
+  | "compositeSchemas"
+  | "configResolver"
+  | "profileDocuments"
+  | "systemProperties";
+
+export interface EmbedOptions {
+  /** The names of the config files, without profile or extension. */
+  readonly names: readonly string[];
+  warn(message: string): void;
 }
 
 /** Reads the config files of every profile, what they import, the messages and the banner. No variable is consulted. */
-export function embed(project: Project, found: Found, names: readonly string[]): Promise<Config> {
+export function embed(project: Project, found: Found, options: EmbedOptions): Promise<Config> {
+  const { names, warn } = options;
   const host = currentHost();
   const sources = found.listed.flatMap(({ sources }) => sources);
-  const store = openFileStore({ host, options: { cwd: project.root }, sources, log: new Logging().logger("vernal") });
+  const logging = new Logging();
+  logging.open(({ message }) => warn(message));
+  const store = openFileStore({ host, options: { cwd: project.root }, sources, log: logging.logger("vernal") });
   return new Timeline(host.now, false).measure("embed", async (step) => {
-    const collector = new Collector(store, names, step);
+    const collector = new Collector(store, step, options);
     await collector.collect(DEFAULT_LOCATION, "", "");
     const { files, documents, profiles } = collector;
-    for (const [path, documents] of files) warnOfSecrets(path, documents);
+    for (const [path, documents] of files) secretsIn(path, documents).forEach(warn);
 
     const values = (key: string) => findAll(documents, key).map(({ value }) => value);
     for (const basename of [undefined, ...values("vernal.messages.basename")].flatMap((value) => basenamesOf(value))) {
@@ -54,6 +72,7 @@ export function embed(project: Project, found: Found, names: readonly string[]):
       extensions: store.extensions,
       files: [...files].map(([path, documents]) => ({ path, profile: profiles.get(path), documents })),
       features: [...loaderFor(documents, names), ...banner === undefined ? [] : ["bannerFile" as const]],
+      documents: [...documents].reverse(),
       banner,
       packages: [...new Set([...asked, ...dependenciesOf(project).map(([name]) => name)])].sort(),
     };
@@ -77,8 +96,10 @@ class Collector {
   readonly #store: ConfigStore;
   readonly #names: readonly string[];
   readonly #step: Step;
+  readonly #warn: EmbedOptions["warn"];
 
-  constructor(store: ConfigStore, names: readonly string[], step: Step) {
+  constructor(store: ConfigStore, step: Step, { names, warn }: EmbedOptions) {
+    this.#warn = warn;
     this.#store = store;
     this.#names = names;
     this.#step = step;
@@ -88,7 +109,9 @@ class Collector {
     const added: [path: string, source: PropertySource][] = [];
     for (const location of parseLocations(group, base, place)) {
       if (location.isMount || !isInside(location.path)) {
-        warn(`${quoteLocation(location.text)} (${place}) is not embedded. With externalConfig() it is read at start.`);
+        this.#warn(
+          `${quoteLocation(location.text)} (${place}) is not embedded. With externalConfig() it is read at start.`,
+        );
         continue;
       }
       const files = [undefined, ...this.#profilesAt(location)].flatMap((profile) =>
@@ -117,14 +140,14 @@ class Collector {
     if (!declared([source], "vernal.config.import")) return new Set();
     const read = (sources: PropertySource[]) => {
       try {
-        return checked<string[]>(gather(sources, "vernal.config.import", STRINGS, [source])) ?? [];
+        return checked<string[]>(gather(sources, "vernal.config.import", STRINGS, { among: [source] })) ?? [];
       } catch {
         return undefined;
       }
     };
     const candidates = this.documents.map((other) => read([other, source, ...this.documents]));
     if (!candidates.some(Boolean)) {
-      warn(
+      this.#warn(
         `An import in ${source.name} depends on a variable, so it is not embedded. With externalConfig() it is read at start.`,
       );
     }
@@ -151,8 +174,10 @@ class Collector {
   #noteEmpty(location: Location, place: string): void {
     const folders = isFolder(location) ? this.#foldersAt(location) : [];
     for (const folder of folders) this.files.set(folder, []);
-    if (!folders.length && !location.optional) {
-      warn(`${quoteLocation(location.text)} (${place}) was not found, so it is not embedded.`);
+    if (location.unknownPrefix) {
+      this.#warn(`${quote(`${location.unknownPrefix}:`)} (${place}) is not a kind of location that Vernal reads.`);
+    } else if (!folders.length && !location.optional) {
+      this.#warn(`${quoteLocation(location.text)} (${place}) was not found, so it is not embedded.`);
     }
   }
 }
@@ -162,12 +187,12 @@ function isInside(path: string): boolean {
   return !/^(\/|\.\.\/|\w:)|(^|\/)\.env(\.[^/]*)?$|\.env$/.test(path);
 }
 
-function warnOfSecrets(path: string, documents: readonly ConfigDocument[]): void {
-  for (const [key, value, line] of documents.flat()) {
-    if (!isLiteralSecret(key, `${value}`)) continue;
-    const place = placeIn(path, line);
-    warn(`${quote(key)} (${place}) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`);
-  }
+function secretsIn(path: string, documents: readonly ConfigDocument[]): string[] {
+  return documents.flat().filter(([key, value]) => isLiteralSecret(key, `${value ?? ""}`)).map(([key, , line]) =>
+    `${quote(key)} (${
+      placeIn(path, line)
+    }) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`
+  );
 }
 
 /** A placeholder is how a secret should be given, but a default inside one, or a password beside one, is a literal. */

@@ -1,11 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { messageOf } from "../../base/errors.ts";
-import { isExtension } from "../../base/extension.ts";
 import { flatten, isListable, type Source } from "../../base/source.ts";
 import { isGroup } from "../../conditions/group.ts";
-import { configFormats } from "../../config/formats/format.ts";
-import { dotenvReaders } from "../../config/store.ts";
 import { type Definition, isDefinition } from "../../context/definition.ts";
 import { targetOf } from "../../context/needs.ts";
 import { bundle } from "../bundler.ts";
@@ -15,6 +12,7 @@ import { prepareModules } from "./evaluate.ts";
 import { ModuleGraph } from "./module-graph.ts";
 import { findModules, findStarters, type StarterModule } from "./modules.ts";
 import { resolver } from "./resolver.ts";
+import { applicationTexts } from "./texts.ts";
 
 /** An export that is a source, or a list of them. `module` is a package's specifier, or an absolute path. */
 export interface Listed {
@@ -27,6 +25,8 @@ export interface Found {
   readonly listed: readonly Listed[];
   /** The packages that the code asks about with `onPackage`. */
   readonly packages: readonly string[];
+  /** The code of the application and its starters. */
+  readonly texts: readonly string[];
   /** What was left out, and why. */
   readonly notes: readonly string[];
 }
@@ -59,13 +59,6 @@ export async function scan(project: Project, options: ScanOptions): Promise<Foun
     if (!/\b(cloudflare|bun)[:']/.test(messageOf(error))) throw error;
     return await scanWith(project, { modules, starters, out: options.out, bundles: () => true });
   }
-}
-
-/** Only the sources that decide how config files are read. */
-export async function scanForFormats(project: Project): Promise<Source[]> {
-  const { listed } = await scan(project, { out: join(project.root, "vernal.manifest.ts") });
-  const isFormat = (source: Source) => isExtension(configFormats, source) || isExtension(dotenvReaders, source);
-  return listed.flatMap(({ sources }) => sources).filter(isFormat);
 }
 
 async function scanWith(
@@ -123,7 +116,9 @@ async function scanWith(
   }
   const listed = eager.flatMap((module) => sourceExportsOf(join(root, module), exported.get(module)));
   for (const module of declared) listed.push(...sourceExportsOf(module, await evaluate(module)));
-  return { listed: topLevel(listed), notes, packages: packagesAskedAbout(graph.files.map((file) => join(root, file))) };
+  const packages = packagesAskedAbout(graph.files.map((file) => join(root, file)));
+  const texts = applicationTexts(root, graph.files, { ...options, starters: starters.map(({ starter }) => starter) });
+  return { listed: topLevel(listed), notes, packages, texts };
 }
 
 /** By the package's name if that resolves, since a path into `node_modules` depends on how it was installed. */

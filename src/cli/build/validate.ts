@@ -2,16 +2,17 @@ import { isAbsolute, relative } from "node:path";
 import { bootstrapInitializers, initializers } from "../../application/callbacks.ts";
 import { isVernalError, quote } from "../../base/errors.ts";
 import { extension, isExtension } from "../../base/extension.ts";
-import type { Source } from "../../base/source.ts";
-import { autoConfigurationFilters } from "../../conditions/group.ts";
+import { flatten, type Source } from "../../base/source.ts";
+import { autoConfigurationFilters, isGroup } from "../../conditions/group.ts";
 import { configResolver } from "../../config/config-data.ts";
 import { type Embedded, embeddedConfig } from "../../config/store.ts";
 import { type Container, isRegistrable } from "../../context/container.ts";
-import { given, isDefinition } from "../../context/definition.ts";
+import { type Definition, given, isDefinition } from "../../context/definition.ts";
 import { missedProviders, registerModule } from "../../context/lazy-module.ts";
 import { Module } from "../../context/module.ts";
 import { targetOf } from "../../context/needs.ts";
 import { definitionProcessors } from "../../context/refresh.ts";
+import { anySchema } from "../../environment/binding/features.ts";
 import type { Runtime } from "../../host/runtime.ts";
 import { isBinding } from "../../serverless/workers/bindings.ts";
 import { CommandError, warn } from "../command.ts";
@@ -25,23 +26,26 @@ export interface ValidateOptions {
   readonly runtime: Runtime;
 }
 
-/** Checks the graph as a start would, with no variables, and calls nothing that may do work. */
-export async function validate(listed: readonly Listed[], embedded: Embedded, options: ValidateOptions): Promise<void> {
+/**
+ * Checks the graph as a start would, with no variables, and calls nothing that may do work. Returns every definition
+ * that it met, whether or not its condition held.
+ */
+export async function validate(
+  listed: readonly Listed[],
+  embedded: Embedded,
+  options: ValidateOptions,
+): Promise<Definition[]> {
   const sources = listed.flatMap(({ sources }) => sources);
-  const inert = sources.filter((source) =>
-    isRegistrable(source) || isExtension(definitionProcessors, source) || isExtension(autoConfigurationFilters, source)
-  );
+  const met = new Set(sources);
   const mayAddBeans = sources.some((source) =>
     isExtension(initializers, source) || isExtension(bootstrapInitializers, source)
   );
   for (const profiles of [undefined, ...options.profiles]) {
     const label = profiles ? `profile ${profiles}` : "the default profile";
     try {
-      await checkGraph(
-        [...inert, configResolver(), extension(embeddedConfig, embedded)],
-        profiles,
-        options,
-      );
+      const container = await plan(sources, embedded, { ...options, active: profiles });
+      await checkLazyModules(container, warn);
+      for (const { definition } of container.registry.list()) met.add(definition);
     } catch (error) {
       if (!isVernalError(error)) throw error;
       if (error.code === "unresolved-placeholder") {
@@ -54,6 +58,34 @@ export async function validate(listed: readonly Listed[], embedded: Embedded, op
       }
     }
   }
+  return reachableFrom(met);
+}
+
+/** The same definitions with no verdict on the graph, as far as they can be found if it is broken. */
+export async function definitionsIn(
+  listed: readonly Listed[],
+  embedded: Embedded | undefined,
+  options: ValidateOptions,
+): Promise<Definition[]> {
+  const sources = listed.flatMap(({ sources }) => sources);
+  const met = new Set(sources);
+  for (const active of embedded ? [undefined, ...options.profiles] : []) {
+    const container = await plan(sources, embedded!, { ...options, active }).catch(() => undefined);
+    if (container) await checkLazyModules(container, () => {}).catch(() => {});
+    for (const { definition } of container?.registry.list() ?? []) met.add(definition);
+  }
+  return reachableFrom(met);
+}
+
+/** The definitions among some sources, in their configurations, and behind their needs. */
+function reachableFrom(sources: Set<Source>): Definition[] {
+  for (const source of sources) {
+    if (isGroup(source)) flatten(source.sources ?? [], source.name, sources);
+    if (!isDefinition(source)) continue;
+    if (source["~defers"]) sources.add(source["~defers"]);
+    for (const need of Object.values(source.needs ?? {})) if (need) sources.add(targetOf(need));
+  }
+  return [...sources].filter(isDefinition);
 }
 
 /** Where the beans that a message names are exported, which a run cannot know. */
@@ -67,20 +99,24 @@ function exportsIn(message: string, listed: readonly Listed[]): string {
   return lines.length ? `\n${lines.join("")}` : "";
 }
 
-async function checkGraph(
-  sources: Source[],
-  profiles: string | undefined,
-  { names, runtime }: ValidateOptions,
-): Promise<void> {
+async function plan(
+  sources: readonly Source[],
+  embedded: Embedded,
+  { names, runtime, active }: ValidateOptions & { active: string | undefined },
+): Promise<Container> {
+  const inert = sources.filter((source) =>
+    isRegistrable(source) || isExtension(definitionProcessors, source) || isExtension(autoConfigurationFilters, source)
+  );
   const args = ["--vernal.config.on-not-found=ignore", `--vernal.config.name=${names}`];
-  if (profiles) args.push(`--vernal.profiles.active=${profiles}`);
+  if (active) args.push(`--vernal.profiles.active=${active}`);
   const bindings = extension(definitionProcessors, { followsLazyModules: true, process: supposeBindings });
-  const options = { sources: [sources, bindings], args, env: {}, host: { runtime } };
-  await checkLazyModules(await planGraph(await readEnvironment(options, { quiet: true })));
+  const own = [configResolver(), anySchema(), extension(embeddedConfig, embedded), bindings];
+  const options = { sources: [inert, own], args, env: {}, host: { runtime } };
+  return await planGraph(await readEnvironment(options, { quiet: true }));
 }
 
 /** Imports each lazy module as its first request would, and those that they have in turn. */
-async function checkLazyModules(container: Container): Promise<void> {
+async function checkLazyModules(container: Container, warn: (message: string) => void): Promise<void> {
   const { registry, modules, surroundings: { timeline } } = container;
   for (;;) {
     const known = registry.list().flatMap(({ definition }) => definition["~module"] ?? []);

@@ -1,3 +1,5 @@
+import { SCHEMA_FILE, schemaText } from "../config/schema-file.ts";
+
 /** What differs between the applications that `vernal init` writes. */
 export interface Target {
   /** The command that runs a script. */
@@ -11,6 +13,10 @@ export interface Target {
 }
 
 const SERVER = { code: "await app.main();" };
+
+/** Tells an editor where the schema is. Each build brings that file up to date. */
+const SCHEMA_COMMENT = `# yaml-language-server: $schema=./${SCHEMA_FILE}\n`;
+const GREETING_SHAPE = { type: "object", entries: { word: { type: "string" } } };
 
 const DOTENV = `import { dotenvFiles } from "vernal";
 
@@ -128,8 +134,9 @@ export function packageOf(
 export function templatesOf({ entry, files }: Target, name: string): Record<string, string> {
   return {
     ".gitignore": "node_modules/\ndist/\n.env\n.env.*\n.wrangler/\nvernal.snapshot.blob\n",
-    "application.yaml": "greeting:\n  word: Hello\n",
-    "application-formal.yaml": "greeting:\n  word: Good day\n",
+    "application.yaml": `${SCHEMA_COMMENT}greeting:\n  word: Hello\n`,
+    "application-formal.yaml": `${SCHEMA_COMMENT}greeting:\n  word: Good day\n`,
+    [SCHEMA_FILE]: schemaText({ settings: [{ prefix: "greeting", shape: GREETING_SHAPE }], keys: [], prefixes: [] }),
     "src/greeting.ts": GREETING,
     "src/greeting.test.ts": TEST,
     "src/main.ts": `${entry.imports ?? ""}import ${

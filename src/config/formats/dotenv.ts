@@ -16,7 +16,23 @@ function decodeValue(body: string, quote: string): string {
  * single quotes and backticks, where everything is literal.
  */
 export function readDotenv(text: string, path: string, decode: DecodeValue = decodeValue): ConfigEntry[] {
-  const entries: ConfigEntry[] = [];
+  return assignmentsIn(text, path).map(({ name, body, quote, line }) => {
+    const value = decode(body, quote);
+    return [name, quote && quote !== '"' ? escapePlaceholders(value) : fromShell(value, quote), line];
+  });
+}
+
+/** One `NAME=value`, with the value as it is written. */
+export interface Assignment {
+  readonly name: string;
+  /** What stands between the quotes, or the unquoted value. */
+  readonly body: string;
+  readonly quote: string;
+  readonly line: number;
+}
+
+export function assignmentsIn(text: string, path: string): Assignment[] {
+  const assignments: Assignment[] = [];
   const lineAt = lineFinder(text);
   let position = 0;
   const take = (pattern: RegExp) => {
@@ -30,7 +46,7 @@ export function readDotenv(text: string, path: string, decode: DecodeValue = dec
   while (position < text.length) {
     if (take(restOfLine)) continue;
     const line = lineAt(position);
-    const [, key] = take(/[ \t]*(?:export[ \t]+)?([A-Za-z_][\w.-]*)[ \t]*=/y) ??
+    const [, name] = take(/[ \t]*(?:export[ \t]+)?([A-Za-z_][\w.-]*)[ \t]*=/y) ??
       notAnAssignment(take(/[^\n=]*/y)![0], path, line);
     const quote = take(/[ \t]*(["'`])/y)?.[1] ?? "";
     let body: string;
@@ -46,10 +62,9 @@ export function readDotenv(text: string, path: string, decode: DecodeValue = dec
         );
       }
     } else body = take(/[^\n]*/y)![0].split(/[ \t]#/, 1)[0].trim();
-    const value = decode(body, quote);
-    entries.push([key, quote && quote !== '"' ? escapePlaceholders(value) : fromShell(value, quote), line]);
+    assignments.push({ name, body, quote, line });
   }
-  return entries;
+  return assignments;
 }
 
 /** The shell's `${NAME:-default}` is our `${NAME:default}`, and in double quotes its `\$` is a dollar sign. */

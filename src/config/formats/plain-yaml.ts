@@ -8,7 +8,7 @@ interface Token {
   readonly indent: number;
   readonly line: number;
   readonly key?: string;
-  readonly value?: string;
+  readonly value?: string | null;
 }
 
 export interface PlainDocument {
@@ -51,14 +51,14 @@ function tokenise(text: string): Token[][] | undefined {
   return documents;
 }
 
-function valueOf(written: string): string | undefined {
+function valueOf(written: string): string | null | undefined {
   const [first] = written;
   if (first === '"' || first === "'") {
     const body = written.slice(1, -1);
     return written.indexOf(first, 1) === written.length - 1 && !body.includes("\\") ? body : undefined;
   }
   const isMarkup = "?:,[]{}&*!|>%@`".includes(first) || `${written} `.startsWith("- ") || `${written} `.includes(": ");
-  return isMarkup ? undefined : isYamlNull(written) ? "" : written;
+  return isMarkup ? undefined : isYamlNull(written) ? null : written;
 }
 
 function documentOf(tokens: Token[]): PlainDocument | undefined {
@@ -72,7 +72,7 @@ function documentOf(tokens: Token[]): PlainDocument | undefined {
       const inner = tokens[next];
       // A list may stand at the indent of its own key.
       const isNested = inner && (inner.indent > indent || (key && !inner.key && inner.indent === indent));
-      members.push({ key, line, value: value ?? (isNested ? block() : "") });
+      members.push({ key, line, value: value !== undefined ? value : isNested ? block() : null });
     }
     return { isList, members };
   };

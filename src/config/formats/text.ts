@@ -57,6 +57,10 @@ export function refuse(text: string, path: string, { pattern, cause, action }: H
   if (at >= 0) malformed(path, lineFinder(text)(at), cause, action);
 }
 
+export const MAVEN_ACTION =
+  "Write the value, or a placeholder: ${vernal.application.version} is the package's version, " +
+  "and ${vernal.application.name} its name.";
+
 export interface Hazard {
   readonly pattern: RegExp;
   readonly cause: string;
@@ -74,12 +78,6 @@ export const INVISIBLE: Hazard = {
   cause: "there is a no-break space, or another invisible character, at the key",
   action: "Retype the key and the spaces around it.",
 };
-
-export function checkKeySpelling(key: string, path: string, line: number | undefined): void {
-  // Brackets say that a map key is meant as written.
-  const bare = key.includes("[") ? key.replace(/\[[^[\]]*]/g, "") : key;
-  if (INVISIBLE.pattern.test(bare)) malformed(path, line, INVISIBLE.cause, INVISIBLE.action);
-}
 
 /** A parser's own message, cut short before anything that it quotes from the file. */
 export function reasonOf(message: string): string {

@@ -4,8 +4,16 @@ import { joinKey } from "../../environment/names.ts";
 import type { ConfigEntry } from "../../environment/layer.ts";
 import { malformed } from "./text.ts";
 
-/** A parsed YAML or JSON value. Aliases share nodes, so a tree may be huge or cyclic when walked. */
-export type TreeNode = string | undefined | { readonly isList: boolean; readonly members: Member[] };
+/**
+ * A parsed YAML or JSON value. YAML's null is `null`, and JSON's, which sets nothing, is `undefined`. Aliases share
+ * nodes, so a tree may be huge or cyclic when walked.
+ */
+export type TreeNode = string | null | undefined | Collection;
+
+interface Collection {
+  readonly isList: boolean;
+  readonly members: Member[];
+}
 
 export interface Member {
   /** Absent in a list. */
@@ -23,7 +31,7 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
   const seen = new Set<object>();
   let repeats = 0;
 
-  const enter = <T>(node: Exclude<TreeNode, string | undefined>, at: number | undefined, work: () => T): T => {
+  const enter = <T>(node: Collection, at: number | undefined, work: () => T): T => {
     const place = placeIn(path, at);
     if (open.has(node)) {
       malformed(path, at, "a cyclic alias refers to what contains it", "Remove the alias.", "limit-exceeded");
@@ -56,8 +64,10 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
     }
     const merged = new Map<string | undefined, Member>();
     for (const { value, line } of members.filter(({ isMerge }) => isMerge)) {
-      for (const map of typeof value === "object" && value.isList ? value.members.map(({ value }) => value) : [value]) {
-        if (typeof map !== "object" || map.isList) {
+      for (
+        const map of typeof value === "object" && value?.isList ? value.members.map(({ value }) => value) : [value]
+      ) {
+        if (typeof map !== "object" || !map || map.isList) {
           malformed(path, line, "<< can only merge maps", "Give it an alias of a map.");
         }
         for (const member of enter(map, line, () => membersOf(map.members))) {
@@ -71,10 +81,11 @@ export function flattenTree(root: TreeNode, path: string, line?: number): Config
   const visit = (node: TreeNode, key: string, at: number | undefined): void => {
     if (key.length > MAX_KEY_LENGTH) exceeded(placeIn(path, at), "key length", MAX_KEY_LENGTH);
     if (node === undefined) return;
-    if (typeof node === "string" || (node.isList && !node.members.length)) {
-      entries.push([key, typeof node === "string" ? node : "", at]);
+    if (node === null || typeof node === "string") {
+      entries.push([key, node, at]);
       return;
     }
+    if (node.isList && !node.members.length) entries.push([key, "", at]);
     enter(node, at, () => {
       (node.isList ? node.members : membersOf(node.members)).forEach((member, index) => {
         const part = member.key ?? `${index}`;

@@ -6,7 +6,8 @@ import type { ConfigDocument } from "../store.ts";
 import { readPlainYaml } from "./plain-yaml.ts";
 import { lineFinder, malformed, reasonOf } from "./text.ts";
 import { flattenTree, type Member, type TreeNode } from "./tree.ts";
-import { checkYamlText, isYamlNull, YAML_ACTION } from "./yaml-rules.ts";
+import { withBracketsIndented } from "./yaml-leniency.ts";
+import { checkYamlText, isYamlNull, refuseMavenToken, YAML_ACTION } from "./yaml-rules.ts";
 
 type Yaml = typeof import("js-yaml");
 
@@ -15,8 +16,9 @@ export function readYaml(text: string, path: string, step: Step): Awaitable<Conf
 }
 
 /** Reads YAML from js-yaml's events, so that every scalar keeps the text that was typed, and its line. */
-async function readEvents(text: string, path: string, step: Step): Promise<ConfigDocument[]> {
-  checkYamlText(text, path);
+async function readEvents(written: string, path: string, step: Step): Promise<ConfigDocument[]> {
+  checkYamlText(written, path);
+  const text = withBracketsIndented(written);
   const yaml = await step.measure("js-yaml", () => import("js-yaml"), { kind: "import" });
   const events = parse(yaml, text, path);
   const { EVENT_ID, SCALAR_STYLE } = yaml;
@@ -39,8 +41,8 @@ async function readEvents(text: string, path: string, step: Step): Promise<Confi
     const event = events[next++] as Exclude<YamlEvent, { type: 1 | 6 }>;
     const anchor = event.anchorStart < 0 ? "" : text.slice(event.anchorStart, event.anchorEnd);
     if (event.type === EVENT_ID.ALIAS) {
-      return anchors.get(anchor) ??
-        malformed(path, lineOf(event), "an alias has no anchor in its document", YAML_ACTION);
+      if (!anchors.has(anchor)) malformed(path, lineOf(event), "an alias has no anchor in its document", YAML_ACTION);
+      return anchors.get(anchor);
     }
     const tag = event.tagStart < 0 ? "" : text.slice(event.tagStart, event.tagEnd);
     if (!/^(!?|!!(str|int|float|bool|null|timestamp|map|seq))$/.test(tag)) {
@@ -49,8 +51,8 @@ async function readEvents(text: string, path: string, step: Step): Promise<Confi
     if (event.type === EVENT_ID.SCALAR) {
       const typed = yaml.getScalarValue(text, event);
       const isNull = tag === "!!null" || (!tag && !isKey && event.style === SCALAR_STYLE.PLAIN && isYamlNull(typed));
-      if (anchor) anchors.set(anchor, isNull ? "" : typed);
-      return isNull ? "" : typed;
+      if (anchor) anchors.set(anchor, isNull ? null : typed);
+      return isNull ? null : typed;
     }
     const node = { isList: event.type === EVENT_ID.SEQUENCE, members: [] as Member[] };
     if (anchor) anchors.set(anchor, node);
@@ -63,7 +65,7 @@ async function readEvents(text: string, path: string, step: Step): Promise<Confi
     const first = events[next];
     const line = lineOf(first);
     if (isItem) return { line, value: readNode() };
-    const key = readNode(true);
+    const key = readNode(true) ?? "";
     if (typeof key !== "string") malformed(path, line, "a key is a list or a map", 'Put it in quotes, as in "[a.b]".');
     return {
       key,
@@ -90,6 +92,7 @@ function parse(yaml: Yaml, text: string, path: string): YamlEvent[] {
     if (!(error instanceof yaml.YAMLException)) throw error;
     const line = error.mark && error.mark.line + 1;
     if (/maxDepth/.test(error.reason)) exceeded(`${path}:${line}`, "nesting", MAX_NESTING);
+    refuseMavenToken(text, path, line);
     malformed(path, line, reasonOf(error.reason), YAML_ACTION);
   }
 }

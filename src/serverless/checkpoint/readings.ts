@@ -6,10 +6,11 @@ import type { Context } from "../../context/context.ts";
 import type { Definition } from "../../context/definition.ts";
 import { createInterceptors } from "../../context/factory.ts";
 import { modifierOf, targetOf, type Token } from "../../context/needs.ts";
-import { gather } from "../../environment/binding.ts";
+import { shapeOf } from "../../environment/binding/bind.ts";
+import { gather } from "../../environment/binding/read.ts";
+import type { StandardSchema } from "../../environment/binding/standard-schema.ts";
 import type { Environment } from "../../environment/environment.ts";
 import { parsed } from "../../environment/layer.ts";
-import type { Shape } from "../../environment/shape.ts";
 
 /** Something that a bean read, as it was then, and the way to read it again. */
 export interface Reading {
@@ -28,8 +29,12 @@ export function reading(read: () => unknown): Reading {
   return { was: now(), now };
 }
 
-export function bindReading({ sources }: Environment, prefix: string, schema: unknown): Reading {
-  return reading(() => gather(sources, prefix, schema as Shape).places.map(({ name, found }) => [name, found?.text]));
+export function bindReading(environment: Environment, prefix: string, schema: unknown): Reading {
+  return reading(() => {
+    const shape = shapeOf(environment, prefix, schema as StandardSchema);
+    const { places } = gather(environment.sources, prefix, shape, { composites: environment["~support"].composites });
+    return places.map(({ name, found }) => [name, found?.text, found?.used[0].isNull]);
+  });
 }
 
 export function wholeReading({ sources }: Environment): Reading {
@@ -89,7 +94,7 @@ export class Recorder {
         note(`get ${key}`, () => reading(() => environment.get(key)));
         return environment.get(key);
       },
-      bind(prefix, schema) {
+      bind(prefix: string, schema: StandardSchema) {
         note(undefined, () => bindReading(environment, prefix, schema));
         return environment.bind(prefix, schema);
       },

@@ -1,39 +1,50 @@
-import { relaxed } from "./names.ts";
-import type { Shape } from "./shape.ts";
+import { relaxed } from "../names.ts";
+import { inputSteps, isUntyped, type Shape } from "./shape.ts";
 
-/** A converted value, `undefined` if the text does not convert, and the words for what it should have been. */
-export type Conversion = [value: unknown, expected: string];
+export interface Conversion {
+  /** `undefined` if the text does not convert. */
+  readonly value: unknown;
+  /** The words for what it should have been. */
+  readonly expected?: string;
+}
 
 /** Turns text into the scalar that a shape asks for. Returns nothing for a shape that takes the text itself. */
 export function convert(shape: Shape, text: string): Conversion | undefined {
   const word = text.trim();
   switch (shape.type) {
     case "boolean":
-      return [toBoolean(word), "true or false"];
+      return { value: toBoolean(word), expected: "true or false" };
     case "number":
-      if (isPlainInteger(word)) return [+word, "a number"];
-      return wantsInteger(shape) ? [toInteger(word), "a safe integer"] : [toNumber(word), "a number"];
+      // Most numbers are plain integers, and need no pattern compiled for them.
+      if (Number.isSafeInteger(+word) && `${+word}` === word) return { value: +word };
+      return inputSteps(shape).some(({ type }) => type.endsWith("integer"))
+        ? { value: toInteger(word), expected: "a safe integer" }
+        : { value: toNumber(word), expected: "a number" };
     case "bigint":
-      return [/^[-+]?\d+$/.test(word) ? BigInt(word) : undefined, "an integer"];
+      return { value: /^[-+]?\d+$/.test(word) ? BigInt(word) : undefined, expected: "an integer" };
     case "date":
-      return [toDate(word), "a date such as 2025-04-03 or 2025-04-03T09:30:00Z"];
+      return { value: toDate(word), expected: "a date such as 2025-04-03 or 2025-04-03T09:30:00Z" };
     case "milliseconds":
-      return [toMilliseconds(word), DURATION];
+      return { value: toMilliseconds(word), expected: DURATION };
+    case "null":
+      return { value: !word || word === "null" ? null : undefined, expected: "null" };
     case "literal":
     case "picklist":
     case "enum": {
       const options = shape.options ?? [shape.literal];
-      return [toOption(word, options, shape.enum), `one of ${options.join(", ")}`];
+      const value = options.includes(text) ? text : toOption(word, options, shape.enum);
+      return { value, expected: `one of ${options.join(", ")}` };
     }
   }
 }
 
-export function toBoolean(word: string): boolean | undefined {
-  return /^(true|on|yes|1)$/i.test(word) || (/^(false|off|no|0)$/i.test(word) ? false : undefined);
+/** For any other shape, empty text is no value. */
+export function takesEmptyText(shape: Shape): boolean {
+  return ["string", "null"].includes(shape.type) || isUntyped(shape) || (shape.options ?? [shape.literal]).includes("");
 }
 
-function wantsInteger(shape: Shape): boolean {
-  return shape.type.endsWith("integer") || !!shape.pipe?.some(wantsInteger);
+export function toBoolean(word: string): boolean | undefined {
+  return /^(true|on|yes|1)$/i.test(word) || (/^(false|off|no|0)$/i.test(word) ? false : undefined);
 }
 
 function toInteger(word: string): number | undefined {
@@ -42,13 +53,9 @@ function toInteger(word: string): number | undefined {
   return Number.isSafeInteger(size) ? (sign === "-" ? 0 - size : size) : undefined;
 }
 
-/** Most numbers are, and need no pattern compiled for them. */
-function isPlainInteger(word: string): boolean {
-  return Number.isSafeInteger(+word) && `${+word}` === word;
-}
-
 function toNumber(word: string): number | undefined {
-  if (/^[-+]?\d+$/.test(word)) return toInteger(word); // An integer that would lose digits is refused.
+  // An integer that would lose digits is refused.
+  if (/^[-+]?\d+$/.test(word)) return `${+word}` === word ? +word : toInteger(word);
   return /^[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|Infinity)$/i.test(word) && !isNaN(+word) ? +word : undefined;
 }
 
@@ -65,9 +72,10 @@ function toOption(word: string, options: readonly unknown[], names: Shape["enum"
     typeof option === "boolean"
       ? option === toBoolean(word)
       : typeof option === "string"
-      ? relaxed(option, 1) === relaxed(word, 1)
+      ? relaxed(option) === relaxed(word)
       : option === toNumber(word);
-  return options.includes(word) ? word : options.find(matches) ?? names[Object.keys(names).find(matches)!];
+  return options.find((option) => `${option}` === word) ?? options.find(matches) ??
+    names[Object.keys(names).find(matches)!];
 }
 
 export const DURATION = "a duration such as 500ms, 30s or 1h30m";

@@ -1,0 +1,24 @@
+import { placeIn, quote } from "../../base/errors.ts";
+import type { ConfigEntry } from "../../environment/layer.ts";
+import { exceeded, MAX_KEY_LENGTH } from "../../environment/limits.ts";
+import type { Logger } from "../../logging/logger.ts";
+import { INVISIBLE, malformed, MAVEN_ACTION } from "./text.ts";
+
+/** What holds for an entry of a config file in any format. */
+export function checkEntry([key, value, line]: ConfigEntry, path: string, log: Logger): void {
+  if (key.length > MAX_KEY_LENGTH) exceeded(placeIn(path, line), "key length", MAX_KEY_LENGTH);
+  // Brackets say that a map key is meant as written.
+  const bare = key.includes("[") ? key.replace(/\[[^[\]]*]/g, "") : key;
+  if (INVISIBLE.pattern.test(bare)) malformed(path, line, INVISIBLE.cause, INVISIBLE.action);
+  if (typeof value === "string" && value.includes("@") && hasMavenToken(value)) {
+    log.warn(
+      `${quote(key)} (${placeIn(path, line)}) has a @token@ for Maven's resource filtering, which stays as text. ` +
+        MAVEN_ACTION,
+    );
+  }
+}
+
+/** Inside a longer value a token needs a dot, or an address with two at signs would count. */
+function hasMavenToken(value: string): boolean {
+  return /^@[\w.-]+@\s*$|(?<![a-zA-Z\d]{2})@[\w-]+\.[\w.-]+@|@project\.[\w.]+@/.test(value);
+}

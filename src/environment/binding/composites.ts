@@ -1,0 +1,105 @@
+// Binds the shapes that stand for others: unions, variants, intersections, and those that are lazy, nullable or have a
+// fallback.
+import { accepts, attempt, choose } from "./choice.ts";
+import type { Composites, Gatherer } from "./gatherer.ts";
+import type { Place } from "./place.ts";
+import type { Shape } from "./shape.ts";
+
+const UNTYPED: Shape = { type: "unknown" };
+const NUMBER_OR_BOOLEAN: Shape = { type: "union", options: [{ type: "number" }, { type: "boolean" }] };
+
+export function composites(): Composites {
+  /** The lazy shapes whose empty value is being worked out. One that contains itself has none. */
+  const open = new Set<Shape>();
+
+  function emptyValueOf(gatherer: Gatherer, shape: Shape): unknown {
+    if ("fallback" in shape || shape.type === "nullish" || open.has(shape)) return undefined;
+    if (shape.type === "nullable") return null;
+    open.add(shape);
+    try {
+      const options = shape.getter ? [resolved(shape, undefined)] : shape.options as Shape[];
+      const values = options.map((option) => option.type === "null" ? null : gatherer.orEmpty(undefined, option));
+      if (shape.type === "intersect") return values.reduce(merge, undefined);
+      if (shape.getter) return values[0];
+      // An empty object gets a variant to say that its discriminator is missing.
+      const otherwise = shape.type === "variant" ? {} : undefined;
+      const accepted = [undefined, ...values].filter((value) => accepts(shape, value));
+      return accepted.length ? accepted[0] : otherwise;
+    } finally {
+      open.delete(shape);
+    }
+  }
+
+  return { gather, emptyValueOf };
+}
+
+function gather(gatherer: Gatherer, shape: Shape, place: Place): unknown {
+  if ("fallback" in shape) return withFallback(gatherer, shape, place);
+  if (shape.getter) return lazily(gatherer, shape, place);
+  if (shape.type === "intersect") return intersection(gatherer, shape, place);
+  const options = shape.wrapped ? [shape.wrapped, { type: "null" }] : optionsOf(shape);
+  return choose(gatherer, shape, { options, place });
+}
+
+/** A variant's options may be variants in turn. */
+function optionsOf({ options }: Shape): Shape[] {
+  return (options as Shape[]).flatMap((option) => option.type === "variant" ? optionsOf(option) : [option]);
+}
+
+/** Text that does not convert is passed on as it is, so that the library refuses it and gives the fallback. */
+function withFallback(gatherer: Gatherer, { fallback: _, ...shape }: Shape, place: Place): unknown {
+  const { value, places } = attempt(gatherer, shape, place);
+  for (const at of places) {
+    if (!at.problem?.cause) at.problem = undefined;
+    gatherer.places.push(at);
+  }
+  return value;
+}
+
+/** Each option sees all of the configuration, so several may name fields of one nested object. */
+function intersection(gatherer: Gatherer, shape: Shape, place: Place): unknown {
+  const options = shape.options as Shape[];
+  const values = options.map((option) => gatherer.gather(option, { ...place }));
+  if (values.every((value) => value === undefined)) return undefined;
+  return values.map((value, index) => gatherer.orEmpty(value, options[index])).reduce(merge);
+}
+
+function merge(a: unknown, b: unknown): unknown {
+  if (Array.isArray(a) && Array.isArray(b)) return a.map((item, index) => merge(item, b[index]));
+  if (isPlainObject(a) && isPlainObject(b)) {
+    const merged = new Map(Object.entries(a));
+    for (const [key, value] of Object.entries(b)) merged.set(key, merge(merged.get(key), value));
+    return Object.fromEntries(merged);
+  }
+  // Text is what an option gives that does not know the type.
+  return a === undefined || (typeof a === "string" && b !== undefined) ? b : a;
+}
+
+function isPlainObject(value: unknown): value is object {
+  return !!value && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** A getter that looks at its input is asked twice: about the text as it is written, and about that text converted. */
+function lazily(gatherer: Gatherer, shape: Shape, place: Place): unknown {
+  if (!place.found && !place.cursors.some(({ branch }) => branch)) {
+    gatherer.places.push(place);
+    return undefined;
+  }
+  if (!shape.getter!.length) return gatherer.gather(resolved(shape, undefined), place);
+  const written = attempt(gatherer, UNTYPED, place).value;
+  const first = resolved(shape, written);
+  if (typeof written !== "string") {
+    return gatherer.gather(resolved(shape, attempt(gatherer, first, place).value), place);
+  }
+  const converted = attempt(gatherer, NUMBER_OR_BOOLEAN, place).value;
+  return choose(gatherer, shape, { options: [...new Set([first, resolved(shape, converted)])], place });
+}
+
+/** A getter that throws will throw again in validation, which reports it without quoting a secret. */
+function resolved(shape: Shape, input: unknown): Shape {
+  try {
+    return shape.getter!(input);
+  } catch {
+    return UNTYPED;
+  }
+}

@@ -1,0 +1,107 @@
+import { relaxed } from "../names.ts";
+
+/**
+ * As much of a schema as directs binding. A valibot schema is one as it stands, other libraries' schemas are translated,
+ * and Vernal's own keys are read with plain objects of this form.
+ */
+export interface Shape {
+  readonly type: string;
+  /** An object's fields. */
+  readonly entries?: Readonly<Record<string, Shape>>;
+  /** Every item of an array. */
+  readonly item?: Shape;
+  /** The items of a tuple. */
+  readonly items?: readonly Shape[];
+  /** The keys of a record or a map, or the name of a variant's discriminator. */
+  readonly key?: Shape | string;
+  /** The values of a record, a map or a set. */
+  readonly value?: Shape;
+  /** What follows an object's fields or a tuple's items. */
+  readonly rest?: Shape;
+  /** What is optional or nullable. */
+  readonly wrapped?: Shape;
+  /** The values of a picklist or an enum, or the shapes of a union, a variant or an intersection. */
+  readonly options?: readonly unknown[];
+  readonly literal?: unknown;
+  readonly enum?: Readonly<Record<string, unknown>>;
+  /** The shape itself, then its checks and transformations in the order in which they run. */
+  readonly pipe?: readonly PipeStep[];
+  readonly fallback?: unknown;
+  readonly default?: unknown;
+  /** Gives what a lazy shape stands for. */
+  getter?(input: unknown): Shape;
+  readonly "~standard"?: { validate(input: unknown): unknown };
+}
+
+export interface PipeStep extends Shape {
+  readonly kind?: string;
+  readonly requirement?: unknown;
+  readonly description?: string;
+}
+
+/** One complaint of a schema. */
+export interface Issue {
+  readonly message: string;
+  readonly path?: readonly { readonly key: unknown }[];
+  /** The value that was refused, and how the message quotes it. */
+  readonly input?: unknown;
+  readonly received?: string;
+}
+
+export interface Verdict {
+  readonly value?: unknown;
+  readonly issues?: readonly Issue[];
+}
+
+/** `undefined` if the schema threw or is asynchronous. What it threw may quote a secret, so that is not passed on. */
+export function validate(shape: Shape, input: unknown): Verdict | undefined {
+  try {
+    const result = shape["~standard"]!.validate(input) as Verdict;
+    return "then" in result ? undefined : result;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a shape stands for one of several others, or for several at once. */
+export function isComposite(shape: Shape): boolean {
+  return ["union", "variant", "intersect", "lazy", "nullable", "nullish"].includes(shape.type) || "fallback" in shape;
+}
+
+export function isList(shape: Shape): boolean {
+  return !!(shape.item ?? shape.items) || shape.type === "set";
+}
+
+export function isUntyped({ type }: Shape): boolean {
+  return type === "unknown" || type === "any";
+}
+
+/** The steps of a pipe that see its input: those before the first transformation. */
+export function inputSteps(shape: Shape): PipeStep[] {
+  const flatten = (step: PipeStep): PipeStep[] => step.pipe?.flatMap(flatten) ?? [step];
+  const steps = flatten(shape);
+  const end = steps.findIndex(({ kind }) => kind === "transformation");
+  return end < 0 ? steps : steps.slice(0, end);
+}
+
+/** The parts that make up a record's key: one for an object, those before the index for a list, all for a scalar. */
+export function keyParts(below: string[], valueShape: Shape): string[] {
+  if (valueShape.wrapped) return keyParts(below, valueShape.wrapped);
+  if (isList(valueShape)) {
+    const index = below.findIndex((part, position) => position && /^\[\d+]$/.test(part));
+    return index < 0 ? below : below.slice(0, index);
+  }
+  if (isComposite(valueShape) && typeof valueShape.options?.[0] === "object") {
+    return (valueShape.options as Shape[]).map((option) => keyParts(below, option))
+      .sort((a, b) => a.length - b.length)[0];
+  }
+  const hasKeys = valueShape.entries || valueShape.value || valueShape.getter || isUntyped(valueShape);
+  return hasKeys ? below.slice(0, 1) : below;
+}
+
+/** Whether a key's first parts spell a field. In a variable's name, a field may take several words. */
+export function startsWithField(parts: string[], field: string, areWords: boolean): boolean {
+  const wanted = relaxed(field.replaceAll(".", ""));
+  const lengths = areWords || field.includes(".") ? parts : [parts[0]];
+  return lengths.some((_, last) => parts.slice(0, last + 1).map(relaxed).join("") === wanted);
+}
