@@ -13,7 +13,7 @@ import { anySchema, spellingHints } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
 
 export { configResolver } from "../config/config-data.ts";
-export { compositeSchemas } from "../environment/binding/features.ts";
+export { extendedSchemas } from "../environment/binding/features.ts";
 export { anySchema, bannerFile, profileDocuments, systemProperties };
 export type { Application };
 

@@ -6,6 +6,7 @@ import { insertBelow, sourceOfEntries } from "../environment/property-source.ts"
 import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
 import { assignmentsIn, type DecodeValue, readDotenv } from "./formats/dotenv.ts";
+import { warnOfChangedSecret } from "./formats/entries.ts";
 import { dropPreloaded } from "./preloaded.ts";
 import { dotenvReaders, type ReadDotenv } from "./store.ts";
 
@@ -32,7 +33,9 @@ export function dotenvReader(decode?: DecodeValue): ReadDotenv {
     const add = (name: string) => {
       const text = disk?.text(name);
       if (text === undefined) return;
-      const source = sourceOfEntries(name, readDotenv(text, name, decode), { variables: true });
+      const entries = readDotenv(text, name, decode);
+      for (const entry of entries) warnOfChangedSecret(entry, name, input.log);
+      const source = sourceOfEntries(name, entries, { variables: true });
       checkKeys(source, name !== ".env");
       if (disk && !input.options.env) dropPreloaded(input, disk, assignmentsIn(text, name));
       insertBelow(sources, "variables", source);

@@ -20,9 +20,9 @@ export const NOT_OBEYED: readonly string[] = [
   "webflux.static-path-pattern",
   "data.rest.base-path",
   "jersey.application-path",
-  "webservices.path",
   "graphql",
   "cloud.gateway",
+  "webservices",
 ];
 
 /** The prefix of every route: the context path, then the servlet's. A properties file keeps a trailing space. */
@@ -38,6 +38,6 @@ export function warnOfKeysNotObeyed(sources: readonly PropertySource[]): void {
   const cursors = cursorsAt(sources, ["vernal"]);
   for (const key of NOT_OBEYED) {
     const property = descendAll(cursors, splitKey(key)).find(({ branch }) => branch)?.branch!.properties[0];
-    if (property) warnOf(property, `has no effect: Vernal has no spring.${key}. Do it in a route or a middleware.`);
+    if (property) warnOf(property, "has no effect in Vernal. Do it in a route or a middleware.");
   }
 }

@@ -1,8 +1,5 @@
 // A key is a list of parts: `ring.nodes[0].hostName` is `ring`, `nodes`, `[0]` and `hostName`.
 
-const DIGITS = "0123456789";
-const CANONICAL = "abcdefghijklmnopqrstuvwxyz0123456789-";
-
 export function splitKey(key: string): string[] {
   if (!key.includes("[")) return key ? key.split(".") : [];
   const parts: string[] = [];
@@ -24,7 +21,7 @@ export function splitKey(key: string): string[] {
 export function splitVariable(name: string): string[] {
   if (name.includes(".")) return splitKey(name);
   const words = name.toLowerCase().split("_");
-  const parts = words.map((word, index) => index && word && consistsOf(word, DIGITS) ? `[${word}]` : word);
+  const parts = words.map((word, index) => index && isDigit(word[0]) && /^\d+$/.test(word) ? `[${word}]` : word);
   // An index may be closed by an underscore, as in `HOSTS_0_`.
   return name.endsWith("_") && parts.at(-2)![0] === "[" ? parts.slice(0, -1) : parts;
 }
@@ -51,7 +48,7 @@ export function relaxedAt(part: string, depth: number): string {
 
 /** Only a canonical name, in lower case with dashes, finds its other spellings. */
 export function isCanonical(key: string): boolean {
-  return splitKey(key).every((part) => part[0] === "[" || consistsOf(part, CANONICAL));
+  return splitKey(key).every((part) => part[0] === "[" || (part === part.toLowerCase() && !part.includes("_")));
 }
 
 /** `maxSize` and `max_size` become `max-size`, and `useHTTPProxy` becomes `use-http-proxy`. */
@@ -72,16 +69,14 @@ export function wordsOf(name: string, endAcronyms: boolean): string[] {
     const startsWord = isUpper(index) &&
       (isUpper(index - 1)
         ? endAcronyms && isLower(index + 1) && isLower(index + 2)
-        : isLower(index - 1) || DIGITS.includes(name[index - 1]));
+        : isLower(index - 1) || isDigit(name[index - 1]));
     spaced += startsWord ? `-${name[index]}` : name[index];
   }
   return spaced.toLowerCase().replaceAll("_", "-").split("-");
 }
 
-/** Every start comes through here, and compiling a pattern would take longer than this loop does. */
-function consistsOf(text: string, alphabet: string): boolean {
-  for (const char of text) if (!alphabet.includes(char)) return false;
-  return true;
+function isDigit(char: string): boolean {
+  return char >= "0" && char <= "9";
 }
 
 /** The variable that a key stands for when it is looked up by name. */

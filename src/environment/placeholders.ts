@@ -12,6 +12,8 @@ export interface Resolved {
   readonly used: readonly Property[];
 }
 
+export const CHANGED_SECRET = "looks like a secret, and a placeholder changes it. Write \\${ to keep the text.";
+
 /** Whether any part of a resolved value came from a secret. */
 export function isSecret({ used }: Resolved): boolean {
   return used.some(holdsSecret);
@@ -58,7 +60,7 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
   const valueOf = (owner: Property, depth: number): string => {
     const text = expand(owner.value, depth);
     if (text !== owner.value && mayBeMisread(owner)) {
-      warnOf(owner, "looks like a secret, and a placeholder in it has changed it. To keep ${ as text, write \\${.");
+      warnOf(owner, CHANGED_SECRET);
     }
     return text;
   };
@@ -86,14 +88,12 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
 }
 
 /**
- * Whether a placeholder may be an accident of a generated secret. In a file, where placeholders are usual, that is one
- * with a default and a key that is no likely name. A value that is all placeholder is how a secret is referred to.
+ * Whether a placeholder may be an accident of a generated secret. A value that is all placeholder is how a secret is
+ * referred to. Files, where placeholders are usual, are checked as they are read.
  */
 function mayBeMisread(property: Property): boolean {
   const { value, layer } = property;
-  if (layer.secret) return true;
-  if (value.startsWith("${") && value.endsWith("}")) return false;
-  return (!!layer.label || /(?<!\\)\$\{(?![A-Z]+:|\w+[._-])[^{}:]*:/.test(value)) && holdsSecret(property);
+  return layer.secret || (!!layer.label && !(value.startsWith("${") && value.endsWith("}")) && holdsSecret(property));
 }
 
 /** Text that resolves to exactly `text`. */

@@ -34,7 +34,7 @@ export interface Config extends Embedded {
 type Feature =
   | "anySchema"
   | "bannerFile"
-  | "compositeSchemas"
+  | "extendedSchemas"
   | "configResolver"
   | "profileDocuments"
   | "systemProperties";

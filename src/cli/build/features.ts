@@ -1,14 +1,15 @@
 // Decides which optional parts of binding a manifest brings. When in doubt it brings them: that only costs bytes.
 import { SYSTEM_PROPERTIES } from "../../config/system-properties.ts";
 import type { Definition } from "../../context/definition.ts";
-import { isComposite, type Shape } from "../../environment/binding/shape.ts";
+import { isExtended, type Shape } from "../../environment/binding/shape.ts";
 import type { StandardSchema } from "../../environment/binding/standard-schema.ts";
 import type { Config } from "./embed.ts";
 
 const OTHER_LIBRARY =
   /\b(?:from|import|require)[\s(]*["'][^"'.]*\b(?:zod|arktype|effect|yup|joi|sury|typia|decoders|standard-schema)\b/;
 const VALIBOT = /["'][^"'\s]*\bvalibot\b/;
-const COMPOSITE = /\b(?:union|variant|intersect|lazy|nullable|nullish|fallback)\b/;
+const EXTENDED =
+  /\b(?:union|variant|intersect|lazy|null(?:able|ish|_)?|fallback|(?:strict|loose)Object|objectWithRest|date|bigint|unknown|any)(?:\(| as )/;
 
 /** Settings show their schemas. What `environment.bind` will be given can only be told from the modules' `texts`. */
 export function bindingFeatures(
@@ -19,15 +20,15 @@ export function bindingFeatures(
   const hasOtherLibrary = schemas.some((schema) => schema["~standard"].vendor !== "valibot") ||
     texts.some((text) => OTHER_LIBRARY.test(text) || text.includes("~standard"));
   if (hasOtherLibrary) return ["anySchema", ...systemFeature(texts, files)];
-  const hasComposites = schemas.some((schema) => containsComposite(schema as unknown as Shape)) ||
-    texts.some((text) => VALIBOT.test(text) && COMPOSITE.test(text.replace(/\blazy:/g, "")));
-  return [...hasComposites ? ["compositeSchemas" as const] : [], ...systemFeature(texts, files)];
+  const hasExtended = schemas.some((schema) => needsExtended(schema as unknown as Shape)) ||
+    texts.some((text) => VALIBOT.test(text) && EXTENDED.test(text));
+  return [...hasExtended ? ["extendedSchemas" as const] : [], ...systemFeature(texts, files)];
 }
 
-function containsComposite(shape: Shape): boolean {
-  const { entries = {}, items = [], pipe = [], item, value, rest, wrapped } = shape;
-  const parts = [...Object.values(entries), ...items, ...pipe, item, value, rest, wrapped];
-  return isComposite(shape) || parts.some((part) => typeof part?.type === "string" && containsComposite(part));
+function needsExtended(shape: Shape): boolean {
+  const { entries = {}, items = [], pipe = [], key, item, value, rest, wrapped } = shape;
+  const parts = [...Object.values(entries), ...items, ...pipe, key as Shape, item, value, rest, wrapped];
+  return isExtended(shape) || parts.some((part) => typeof part?.type === "string" && needsExtended(part));
 }
 
 function systemFeature(texts: readonly string[], files: Config["files"]): Config["features"] {

@@ -1,7 +1,8 @@
 import type { Definition } from "../../context/definition.ts";
 import { shapeOf } from "../../environment/binding/bind.ts";
+import { narrowerOf } from "../../environment/binding/extended/extended.ts";
 import { translate } from "../../environment/binding/libraries/translate.ts";
-import { inputSteps, isComposite, isUntyped, type Shape } from "../../environment/binding/shape.ts";
+import { hasOptions, type Shape } from "../../environment/binding/shape.ts";
 import type { StandardSchema } from "../../environment/binding/standard-schema.ts";
 import { relaxedAt, splitKey } from "../../environment/names.ts";
 
@@ -68,8 +69,8 @@ export function alternativesOf(shape: Shape, open: readonly Shape[] = []): Shape
   const inner = (part: unknown) => alternativesOf(part as Shape, [...open, shape]);
   if (shape.wrapped) return inner(shape.wrapped);
   if (shape.getter) return shape.getter.length ? [{ type: "unknown" }] : inner(shape.getter(undefined));
-  if (isComposite(shape) && typeof shape.options?.[0] === "object") return shape.options.flatMap(inner);
-  const narrower = isUntyped(shape) && inputSteps(shape).find((step) => step.kind === "schema" && !isUntyped(step));
+  if (hasOptions(shape)) return shape.options!.flatMap(inner);
+  const narrower = narrowerOf(shape);
   return narrower ? inner(narrower) : [shape];
 }
 

@@ -1,6 +1,7 @@
 import { bullets, quote } from "../../base/errors.ts";
+import { keyPartsOfAny } from "../../environment/binding/extended/extended.ts";
 import { isMisspelling, isWithin } from "../../environment/binding/near-miss.ts";
-import { isList, isUntyped, keyParts, type Shape } from "../../environment/binding/shape.ts";
+import { isList, isUntyped, type Shape } from "../../environment/binding/shape.ts";
 import { parsed, type Property, whereSet } from "../../environment/layer.ts";
 import { dashed, joinKey, relaxed, relaxedAt, splitKey, variableName } from "../../environment/names.ts";
 import type { PropertySource } from "../../environment/property-source.ts";
@@ -70,7 +71,7 @@ function reads(shape: Shape, property: Property, depth: number): boolean {
       .filter(({ end }) => end !== undefined);
     if (fields.length) return fields.some(({ field, end }) => reads(field, property, end!));
     const other = otherEntriesOf(shape);
-    return !!other && reads(other, property, depth + keyParts(below, other).length);
+    return !!other && reads(other, property, depth + keyPartsOfAny(below, other).length);
   });
 }
 

@@ -5,7 +5,7 @@ import { whereSet } from "../layer.ts";
 import { dashed, joinKey, variableName } from "../names.ts";
 import { isSecret } from "../placeholders.ts";
 import type { PropertySource } from "../property-source.ts";
-import { type Composites, unsupported } from "./gatherer.ts";
+import { type ExtendedBinding, unsupported } from "./gatherer.ts";
 import { complain, type Place } from "./place.ts";
 import { checked, gather, invalidSettings } from "./read.ts";
 import { type Issue, type Shape, validate } from "./shape.ts";
@@ -13,7 +13,7 @@ import type { StandardSchema } from "./standard-schema.ts";
 
 /** What binding can do besides valibot's scalars, objects, records and lists. Each part comes with a source. */
 export interface BindingSupport {
-  composites?: Composites;
+  extended?: ExtendedBinding;
   /** Translates another library's schema. */
   translate?(schema: StandardSchema): Shape;
   /** Words for the end of "it is not set", if a key beside the missing one looks like a misspelling of it. */
@@ -35,14 +35,11 @@ export function shapeOf({ "~support": support }: Bindable, prefix: string, schem
 
 /** Gathers, then validates, and reports every problem at once. */
 export function bind(environment: Bindable, prefix: string, schema: StandardSchema): unknown {
-  const { composites, nearMiss } = environment["~support"];
+  const { extended, nearMiss } = environment["~support"];
   const shape = shapeOf(environment, prefix, schema);
-  const { value, places } = gather(environment.sources, prefix, shape, { composites, orEmpty: true });
+  const { value, places } = gather(environment.sources, prefix, shape, { extended, orEmpty: true });
   const verdict = validate(shape, value);
-  if (!verdict) {
-    checked({ value, places }); // A value that did not convert may be why it threw.
-    invalidSettings([`Cannot bind ${quote(prefix)}: its schema threw, or is asynchronous`]);
-  }
+  if (!verdict) invalidSettings([`Cannot bind ${quote(prefix)}: its schema threw, or is asynchronous`]);
   if (verdict.issues) {
     const byPath = new Map(places.map((place) => [place.path.join("\0"), place]));
     for (const issue of verdict.issues) {

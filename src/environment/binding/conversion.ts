@@ -20,14 +20,8 @@ export function convert(shape: Shape, text: string): Conversion | undefined {
       return inputSteps(shape).some(({ type }) => type.endsWith("integer"))
         ? { value: toInteger(word), expected: "a safe integer" }
         : { value: toNumber(word), expected: "a number" };
-    case "bigint":
-      return { value: /^[-+]?\d+$/.test(word) ? BigInt(word) : undefined, expected: "an integer" };
-    case "date":
-      return { value: toDate(word), expected: "a date such as 2025-04-03 or 2025-04-03T09:30:00Z" };
     case "milliseconds":
       return { value: toMilliseconds(word), expected: DURATION };
-    case "null":
-      return { value: !word || word === "null" ? null : undefined, expected: "null" };
     case "literal":
     case "picklist":
     case "enum": {
@@ -57,14 +51,6 @@ function toNumber(word: string): number | undefined {
   // An integer that would lose digits is refused.
   if (/^[-+]?\d+$/.test(word)) return `${+word}` === word ? +word : toInteger(word);
   return /^[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|Infinity)$/i.test(word) && !isNaN(+word) ? +word : undefined;
-}
-
-/** ISO 8601 only, and a time needs its zone: other forms mean different days to different people and machines. */
-function toDate(word: string): Date | undefined {
-  const [, day, time = "00:00Z"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)))?$/i
-    .exec(word) ?? [];
-  const date = new Date(`${day}T${time}`);
-  return !isNaN(+date) && new Date(day).toISOString().startsWith(day) ? date : undefined;
 }
 
 function toOption(word: string, options: readonly unknown[], names: Shape["enum"] = {}): unknown {

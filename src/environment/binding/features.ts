@@ -1,23 +1,23 @@
 import { extension } from "../../base/extension.ts";
 import type { Source } from "../../base/source.ts";
 import { bindingSupports } from "./bind.ts";
-import { composites } from "./composites.ts";
+import { extendedBinding } from "./extended/extended.ts";
 import { translate } from "./libraries/translate.ts";
 import { nearMiss } from "./near-miss.ts";
 
 /**
- * Binds valibot's `union`, `variant`, `intersect`, `lazy`, `nullable`, `nullish` and `fallback`. A manifest has it only
- * if the application's code has one of them.
+ * Binds valibot's less common kinds of schema: unions, variants, intersections, dates, bigints, strict and open objects,
+ * and what is lazy, nullable or has a fallback. A manifest has it only if the application's code has one of them.
  *
  * @example
  * ```ts
- * import { compositeSchemas, openManifest } from "vernal/manifest";
+ * import { extendedSchemas, openManifest } from "vernal/manifest";
  *
- * export default openManifest({ format: 3, sources: [compositeSchemas()], extensions: [], files: [], packages: [] });
+ * export default openManifest({ format: 3, sources: [extendedSchemas()], extensions: [], files: [], packages: [] });
  * ```
  */
-export function compositeSchemas(): Source {
-  return extension(bindingSupports, { composites: composites() });
+export function extendedSchemas(): Source {
+  return extension(bindingSupports, { extended: extendedBinding() });
 }
 
 /**
@@ -32,7 +32,7 @@ export function compositeSchemas(): Source {
  * ```
  */
 export function anySchema(): Source {
-  return extension(bindingSupports, { composites: composites(), translate });
+  return extension(bindingSupports, { extended: extendedBinding(), translate });
 }
 
 /** Has the error for a missing key point to a misspelt one. For files in a manifest, the build has done that already. */

@@ -1,25 +1,29 @@
 import { fail, quote, type VernalError } from "../../base/errors.ts";
-import { isWordAt, type Property, whereSet } from "../layer.ts";
+import { type Property, whereSet } from "../layer.ts";
 import { exceeded, MAX_LIST_INDEX, MAX_NESTING } from "../limits.ts";
 import { childrenOf, type Cursor, descend, descendAll, propertyAt } from "../lookup.ts";
 import { dashed, joinKey, spelling, splitKey } from "../names.ts";
 import { resolve, type Resolved } from "../placeholders.ts";
 import type { PropertySource } from "../property-source.ts";
-import { convert, takesEmptyText } from "./conversion.ts";
+import { type Conversion, convert, takesEmptyText } from "./conversion.ts";
 import { complain, type Place } from "./place.ts";
-import { inputSteps, isComposite, isList, isUntyped, keyParts, type Shape, startsWithField } from "./shape.ts";
+import { isExtended, isList, isUntyped, keyParts, type Shape } from "./shape.ts";
 
-/** How unions and their like are bound. It comes with a source, so an application that has none does not carry it. */
-export interface Composites {
+/** How the less common kinds of schema are bound. It comes with a source, so only an application that has one carries it. */
+export interface ExtendedBinding {
   gather(gatherer: Gatherer, shape: Shape, place: Place): unknown;
   emptyValueOf(gatherer: Gatherer, shape: Shape): unknown;
+  convert(shape: Shape, text: string): Conversion | undefined;
+  keyParts(below: string[], valueShape: Shape): string[];
 }
 
 /** Fails for a schema that needs code which the manifest has left out. */
 export function unsupported(key: string): never {
-  const message = `Cannot bind ${quote(key)}: the manifest lacks the code for its kind of schema`;
+  const message = `Cannot bind ${quote(key)}: its kind of schema is not in the manifest`;
   fail("invalid-manifest", message, "Run vernal build, or add anySchema() from vernal/manifest to the sources.");
 }
+
+type Entry = [key: unknown, value: unknown];
 
 /** Collects the raw input for a schema from the configuration, converting text as the schema directs. */
 export class Gatherer {
@@ -27,20 +31,23 @@ export class Gatherer {
   readonly places: Place[] = [];
   /** What placeholders are resolved against, highest first. */
   readonly sources: readonly PropertySource[];
-  readonly #composites: Composites | undefined;
+  readonly #extended: ExtendedBinding | undefined;
 
-  constructor(sources: readonly PropertySource[], composites?: Composites) {
+  constructor(sources: readonly PropertySource[], extended?: ExtendedBinding) {
     this.sources = sources;
-    this.#composites = composites;
+    this.#extended = extended;
   }
 
   /** The value at a place, or `undefined` if nothing sets it. */
   gather(shape: Shape, place: Place): unknown {
     if (place.path.length > MAX_NESTING) exceeded(quote(place.name), "nesting", MAX_NESTING);
-    if (isComposite(shape)) return (this.#composites ?? unsupported(place.name)).gather(this, shape, place);
+    if (isExtended(shape)) return (this.#extended ?? unsupported(place.name)).gather(this, shape, place);
+    return this.gatherPlain(shape, place);
+  }
+
+  /** The same for a shape that needs no more than the core, or whose extended part has been seen to. */
+  gatherPlain(shape: Shape, place: Place): unknown {
     if (shape.wrapped) return this.gather(shape.wrapped, place);
-    const narrower = isUntyped(shape) && inputSteps(shape).find((step) => step.kind === "schema" && !isUntyped(step));
-    if (narrower) return this.gather(narrower, place);
     this.places.push(place);
     if (isList(shape)) {
       const items = this.#list(shape, place);
@@ -57,7 +64,7 @@ export class Gatherer {
   /** What validation gets for a gathered value. A required object that nothing sets is empty, so its defaults apply. */
   orEmpty(value: unknown, shape: Shape): unknown {
     if (value !== undefined) return value;
-    if (isComposite(shape)) return this.#composites?.emptyValueOf(this, shape);
+    if (isExtended(shape)) return this.#extended?.emptyValueOf(this, shape);
     if (!shape.entries && (!shape.value || isList(shape))) return undefined;
     return this.#assemble(shape, Object.keys(shape.entries ?? {}).map((key) => [key, undefined]));
   }
@@ -71,7 +78,7 @@ export class Gatherer {
       place.hidden = lower.map((cursor) => propertyAt(cursor, place.name)).find((property) => property?.value);
       return undefined;
     }
-    const { value, expected } = convert(shape, found.text) ?? { value: found.text };
+    const { value, expected } = this.#convert(shape, found.text);
     if (value !== undefined) return value;
     complain(place, `is not ${expected}`);
     return found.text;
@@ -107,45 +114,38 @@ export class Gatherer {
 
   /** An object, a record or a map. Each entry comes from the highest source that sets it. */
   #structure(shape: Shape, place: Place): unknown {
-    const entries = Object.entries(shape.entries ?? {})
-      .map(([key, field]): [unknown, unknown] => [key, this.gather(field, placeOfField(place, key))]);
-    const other = shape.value ?? shape.rest ?? (shape.type === "loose_object" ? { type: "unknown" } : undefined);
-    if (other || shape.type === "strict_object") entries.push(...this.#otherEntries(shape, other, place));
+    const entries = shape.entries
+      ? Object.entries(shape.entries).map(([key, field]): Entry => [key, this.gather(field, placeOfField(place, key))])
+      : this.#recordEntries(shape, place);
     if (entries.some(([, value]) => value !== undefined)) return this.#assemble(shape, entries);
     if (this.#own(place)?.text) complain(place, "is a single value, where keys were expected below it");
   }
 
-  /** `entries` start with the shape's fields, in their order. */
-  #assemble(shape: Shape, entries: [unknown, unknown][]): unknown {
+  /** An object's `entries` are its fields, in their order. */
+  #assemble(shape: Shape, entries: Entry[]): unknown {
     Object.values(shape.entries ?? {}).forEach((field, at) => entries[at][1] = this.orEmpty(entries[at][1], field));
     const present = entries.filter(([, value]) => value !== undefined);
     return shape.type === "map" ? new Map(present) : Object.fromEntries(present);
   }
 
-  /** The entries that no field names. With no `valueShape` they are unknown keys, which variables never count as. */
-  #otherEntries(shape: Shape, valueShape: Shape | undefined, place: Place): [unknown, unknown][] {
-    const fields = Object.keys(shape.entries ?? {}).map(dashed);
-    const entries = new Map<string, [unknown, unknown]>();
-    for (const { layer, branch } of place.cursors) {
-      if (!branch) continue;
-      const isWord = isWordAt(layer, branch.depth);
-      if (isWord && !valueShape) continue;
-      for (const property of branch.properties) {
-        const below = property.parts.slice(branch.depth);
-        if (!below.length || fields.some((field) => startsWithField(below, field, isWord))) continue;
-        const parts = valueShape ? keyParts(below, valueShape) : below;
+  #recordEntries({ key: keyShape, value: valueShape }: Shape, place: Place): Entry[] {
+    const entries = new Map<string, Entry>();
+    for (const { branch } of place.cursors) {
+      for (const property of branch?.properties ?? []) {
+        const parts = (this.#extended?.keyParts ?? keyParts)(property.parts.slice(branch!.depth), valueShape!);
         const text = parts.map(spelling).join(".");
-        if (entries.has(text)) continue;
-        const key = (typeof shape.key === "object" ? convert(shape.key, text)?.value : undefined) ?? text;
+        if (!parts.length || entries.has(text)) continue;
+        const key = (keyShape && this.#convert(keyShape as Shape, text).value) ?? text;
         const cursors = parts.reduce((cursors, part) => descend(cursors, part, "exact"), place.cursors);
-        const at: Place = { path: [...place.path, key], name: parts.reduce(joinKey, place.name), cursors };
-        entries.set(text, [key, valueShape && this.gather(valueShape, at)]);
-        if (valueShape) continue;
-        at.problem = { text: `there is no such key; expected ${fields.join(", ")} (${whereSet(property)})` };
-        this.places.push(at);
+        const at = { path: [...place.path, key], name: parts.reduce(joinKey, place.name), cursors };
+        entries.set(text, [key, this.gather(valueShape!, at)]);
       }
     }
     return [...entries.values()];
+  }
+
+  #convert(shape: Shape, text: string): Conversion {
+    return convert(shape, text) ?? this.#extended?.convert(shape, text) ?? { value: text };
   }
 
   /** The text set at a place itself, with its placeholders resolved. */

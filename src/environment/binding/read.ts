@@ -3,7 +3,7 @@ import { warnOf, whereSet } from "../layer.ts";
 import { cursorsAt, hasBelow } from "../lookup.ts";
 import { dashedKey, splitKey } from "../names.ts";
 import type { PropertySource } from "../property-source.ts";
-import { type Composites, Gatherer } from "./gatherer.ts";
+import { type ExtendedBinding, Gatherer } from "./gatherer.ts";
 import type { Place } from "./place.ts";
 import type { Shape } from "./shape.ts";
 
@@ -20,7 +20,7 @@ export interface Gathered {
 export interface GatherOptions {
   /** Where keys are sought, if not in all the sources. Placeholders see them all either way. */
   readonly among?: readonly PropertySource[];
-  readonly composites?: Composites;
+  readonly extended?: ExtendedBinding;
   /** Whether a required object that nothing sets is empty, and not `undefined`. */
   readonly orEmpty?: boolean;
 }
@@ -30,10 +30,10 @@ export function gather(
   sources: readonly PropertySource[],
   prefix: string,
   shape: Shape,
-  { among = sources, composites, orEmpty }: GatherOptions = {},
+  { among = sources, extended, orEmpty }: GatherOptions = {},
 ): Gathered {
   const parts = splitKey(prefix);
-  const gatherer = new Gatherer(sources, composites);
+  const gatherer = new Gatherer(sources, extended);
   const value = gatherer.gather(shape, { path: [], name: dashedKey(parts), cursors: cursorsAt(among, parts) });
   for (const { found, hidden } of gatherer.places) {
     if (hidden && found!.used[0].layer.variables) {

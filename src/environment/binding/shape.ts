@@ -1,5 +1,3 @@
-import { relaxed } from "../names.ts";
-
 /**
  * As much of a schema as directs binding. A valibot schema is one as it stands, other libraries' schemas are translated,
  * and Vernal's own keys are read with plain objects of this form.
@@ -63,9 +61,29 @@ export function validate(shape: Shape, input: unknown): Verdict | undefined {
   }
 }
 
-/** Whether a shape stands for one of several others, or for several at once. */
-export function isComposite(shape: Shape): boolean {
-  return ["union", "variant", "intersect", "lazy", "nullable", "nullish"].includes(shape.type) || "fallback" in shape;
+/** The types that only `extendedSchemas()` binds. */
+const EXTENDED = [
+  "union",
+  "variant",
+  "intersect",
+  "lazy",
+  "nullable",
+  "nullish",
+  "strict_object",
+  "loose_object",
+  "object_with_rest",
+  "date",
+  "bigint",
+  "null",
+];
+
+export function isExtended(shape: Shape): boolean {
+  return EXTENDED.includes(shape.type) || "fallback" in shape || (isUntyped(shape) && !!shape.pipe);
+}
+
+/** Whether a shape's options are shapes. */
+export function hasOptions({ type }: Shape): boolean {
+  return type === "union" || type === "variant" || type === "intersect";
 }
 
 export function isList(shape: Shape): boolean {
@@ -91,17 +109,6 @@ export function keyParts(below: string[], valueShape: Shape): string[] {
     const index = below.findIndex((part, position) => position && /^\[\d+]$/.test(part));
     return index < 0 ? below : below.slice(0, index);
   }
-  if (isComposite(valueShape) && typeof valueShape.options?.[0] === "object") {
-    return (valueShape.options as Shape[]).map((option) => keyParts(below, option))
-      .sort((a, b) => a.length - b.length)[0];
-  }
   const hasKeys = valueShape.entries || valueShape.value || valueShape.getter || isUntyped(valueShape);
   return hasKeys ? below.slice(0, 1) : below;
-}
-
-/** Whether a key's first parts spell a field. In a variable's name, a field may take several words. */
-export function startsWithField(parts: string[], field: string, areWords: boolean): boolean {
-  const wanted = relaxed(field.replaceAll(".", ""));
-  const lengths = areWords || field.includes(".") ? parts : [parts[0]];
-  return lengths.some((_, last) => parts.slice(0, last + 1).map(relaxed).join("") === wanted);
 }

@@ -32,7 +32,7 @@ export function reading(read: () => unknown): Reading {
 export function bindReading(environment: Environment, prefix: string, schema: unknown): Reading {
   return reading(() => {
     const shape = shapeOf(environment, prefix, schema as StandardSchema);
-    const { places } = gather(environment.sources, prefix, shape, { composites: environment["~support"].composites });
+    const { places } = gather(environment.sources, prefix, shape, { extended: environment["~support"].extended });
     return places.map(({ name, found }) => [name, found?.text, found?.used[0].isNull]);
   });
 }

@@ -76,7 +76,8 @@ function objectOf(schema: JsonSchema, inner: (schema: JsonSchema | boolean) => S
   const fields = Object.entries(properties ?? {})
     .map(([key, field]) => [key, required.includes(key) ? inner(field) : { type: "optional", wrapped: inner(field) }]);
   const entries = Object.fromEntries(fields);
-  return { type: other === false ? "strict_object" : "object", entries, rest: other ? inner(other) : undefined };
+  if (other) return { type: "object_with_rest", entries, rest: inner(other) };
+  return { type: other === false ? "strict_object" : "object", entries };
 }
 
 /** The checks that conversion and editors care about, by valibot's names for them. */

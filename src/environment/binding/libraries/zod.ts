@@ -58,7 +58,9 @@ function structureOf(def: Definition, translate: (schema: ZodSchema) => Shape): 
     case "object": {
       const entries = Object.fromEntries(Object.entries(def.shape).map(([key, field]) => [key, translate(field)]));
       const rest = def.catchall && translate(def.catchall);
-      return rest?.type === "never" ? { type: "strict_object", entries } : { type: "object", entries, rest };
+      return rest?.type === "never"
+        ? { type: "strict_object", entries }
+        : { type: rest ? "object_with_rest" : "object", entries, rest };
     }
     case "array":
       return { type: "array", item: translate(def.element) };

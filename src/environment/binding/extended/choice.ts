@@ -1,15 +1,20 @@
 // Text does not say which option of a union it is meant for, so each is tried. What is gathered for the best one goes to
 // the schema library, which has the last word.
-import type { Property } from "../layer.ts";
-import { type Gatherer, placeOfField } from "./gatherer.ts";
-import type { Place } from "./place.ts";
-import { isList, type Shape, validate } from "./shape.ts";
+import type { Property } from "../../layer.ts";
+import { type Gatherer, placeOfField } from "../gatherer.ts";
+import type { Place } from "../place.ts";
+import { isList, type Shape, validate } from "../shape.ts";
 
 /** What one option made of the configuration. */
 export interface Attempt {
   readonly option: Shape;
   readonly value: unknown;
   readonly places: Place[];
+}
+
+interface Choice {
+  readonly options: readonly Shape[];
+  readonly place: Place;
 }
 
 /** Gathers without leaving a trace in the gatherer. */
@@ -26,12 +31,8 @@ export function accepts(shape: Shape, value: unknown): boolean {
 }
 
 /** Gathers for the best of `options`. `whole` is the shape that they belong to. */
-export function choose(
-  gatherer: Gatherer,
-  whole: Shape,
-  { options, place }: { options: readonly Shape[]; place: Place },
-): unknown {
-  const named = options.filter((option) => hasItsTags(gatherer, option, { whole, place }));
+export function choose(gatherer: Gatherer, whole: Shape, { options, place }: Choice): unknown {
+  const named = whole.wrapped ? options : namedByTags(gatherer, whole, { options, place });
   const attempts = (named.length ? named : options).map((option) => attempt(gatherer, option, place));
   const contenders = attempts.filter(isContender);
   const [best = attempts[0]] = contenders.length > 1 ? ranked(gatherer, whole, contenders) : contenders;
@@ -50,13 +51,17 @@ function isContender({ option, value, places }: Attempt): boolean {
   return value !== undefined || places.some(({ problem }) => problem);
 }
 
-/** Whether the configuration has an object's tags: a variant's discriminator, and any field that is one literal. */
-function hasItsTags(gatherer: Gatherer, option: Shape, { whole, place }: { whole: Shape; place: Place }): boolean {
-  if (whole.wrapped) return true;
-  return Object.entries(option.entries ?? {}).every(([name, field]) => {
-    if (name !== whole.key && field.type !== "literal") return true;
-    return accepts(field, attempt(gatherer, field, placeOfField(place, name)).value);
-  });
+/** The options that their tags do not rule out. A tag in another spelling counts only if none is spelled as written. */
+function namedByTags(gatherer: Gatherer, whole: Shape, { options, place }: Choice): readonly Shape[] {
+  const tagged = options.map((option) => {
+    // A tag is a variant's discriminator, or any field that is one literal.
+    const fields = Object.entries(option.entries ?? {}).filter(([name, { type }]) =>
+      name === whole.key || type === "literal"
+    );
+    return { option, tags: fields.map(([name, field]) => attempt(gatherer, field, placeOfField(place, name))) };
+  }).filter(({ tags }) => tags.every(({ option, value }) => accepts(option, value)));
+  const exact = tagged.filter(({ tags }) => tags.every((tag) => likeness(tag) >= 0));
+  return (exact.some(({ tags }) => tags.length) ? exact : tagged).map(({ option }) => option);
 }
 
 /** Best first. Sorting is stable, so of equals the first option wins. */
@@ -84,11 +89,5 @@ function likeness({ option, value, places }: Attempt): number {
     return option.literal === value || option.options?.includes(value) ? 1 : 0;
   }
   if (Array.isArray(value) || isList(option)) return own ? -1 : 0; // One value, split at its commas.
-  if (typeof value !== "object" || value instanceof Date) return 0;
-  if (Object.hasOwn(value, "0")) return -1; // A list, read as a record.
-  const isRespelled = ({ path, found }: Place) => {
-    const field = (value as Record<string, unknown>)[path.at(-1) as string];
-    return path.length === places[0].path.length + 1 && typeof field === "string" && field !== found?.text;
-  };
-  return -places.filter(isRespelled).length;
+  return typeof value === "object" && Object.hasOwn(value, "0") ? -1 : 0; // A list, read as a record.
 }

@@ -1,24 +1,29 @@
-// Binds the shapes that stand for others: unions, variants, intersections, and those that are lazy, nullable or have a
-// fallback.
+// Binds the kinds of schema that the core leaves out.
 import { accepts, attempt, choose } from "./choice.ts";
-import type { Composites, Gatherer } from "./gatherer.ts";
-import type { Place } from "./place.ts";
-import type { Shape } from "./shape.ts";
+import type { ExtendedBinding, Gatherer } from "../gatherer.ts";
+import type { Place } from "../place.ts";
+import { hasOptions, inputSteps, isUntyped, keyParts, type Shape } from "../shape.ts";
+import { openObject } from "./open-objects.ts";
+import { convertRare } from "./scalars.ts";
 
 const UNTYPED: Shape = { type: "unknown" };
 const NUMBER_OR_BOOLEAN: Shape = { type: "union", options: [{ type: "number" }, { type: "boolean" }] };
 
-export function composites(): Composites {
+export function extendedBinding(): ExtendedBinding {
   /** The lazy shapes whose empty value is being worked out. One that contains itself has none. */
   const open = new Set<Shape>();
 
   function emptyValueOf(gatherer: Gatherer, shape: Shape): unknown {
     if ("fallback" in shape || shape.type === "nullish" || open.has(shape)) return undefined;
-    if (shape.type === "nullable") return null;
+    if (shape.type === "nullable" || shape.type === "null") return null;
+    if (shape.entries) return gatherer.orEmpty(undefined, { type: "object", entries: shape.entries });
+    const narrower = narrowerOf(shape);
+    if (narrower) return gatherer.orEmpty(undefined, narrower);
+    if (!shape.getter && !hasOptions(shape)) return undefined;
     open.add(shape);
     try {
       const options = shape.getter ? [resolved(shape, undefined)] : shape.options as Shape[];
-      const values = options.map((option) => option.type === "null" ? null : gatherer.orEmpty(undefined, option));
+      const values = options.map((option) => gatherer.orEmpty(undefined, option));
       if (shape.type === "intersect") return values.reduce(merge, undefined);
       if (shape.getter) return values[0];
       // An empty object gets a variant to say that its discriminator is missing.
@@ -30,15 +35,31 @@ export function composites(): Composites {
     }
   }
 
-  return { gather, emptyValueOf };
+  return { gather, emptyValueOf, convert: convertRare, keyParts: keyPartsOfAny };
 }
 
 function gather(gatherer: Gatherer, shape: Shape, place: Place): unknown {
   if ("fallback" in shape) return withFallback(gatherer, shape, place);
   if (shape.getter) return lazily(gatherer, shape, place);
   if (shape.type === "intersect") return intersection(gatherer, shape, place);
-  const options = shape.wrapped ? [shape.wrapped, { type: "null" }] : optionsOf(shape);
-  return choose(gatherer, shape, { options, place });
+  if (hasOptions(shape)) return choose(gatherer, shape, { options: optionsOf(shape), place });
+  if (shape.wrapped) return choose(gatherer, shape, { options: [shape.wrapped, { type: "null" }], place });
+  if (shape.entries) return openObject(gatherer, shape, place);
+  const narrower = narrowerOf(shape);
+  if (narrower) return gatherer.gather(narrower, place);
+  return gatherer.gatherPlain(isUntyped(shape) ? UNTYPED : shape, place);
+}
+
+/** In a pipe that starts with `unknown`, the first schema that asks for more. */
+export function narrowerOf(shape: Shape): Shape | undefined {
+  return isUntyped(shape) ? inputSteps(shape).find((step) => step.kind === "schema" && !isUntyped(step)) : undefined;
+}
+
+/** Of a union's options, the one with keys of its own decides where a record's key ends. */
+export function keyPartsOfAny(below: string[], valueShape: Shape): string[] {
+  if (valueShape.wrapped) return keyPartsOfAny(below, valueShape.wrapped);
+  if (!hasOptions(valueShape)) return keyParts(below, valueShape);
+  return optionsOf(valueShape).map((option) => keyPartsOfAny(below, option)).sort((a, b) => a.length - b.length)[0];
 }
 
 /** A variant's options may be variants in turn. */
