@@ -23,7 +23,7 @@ export class Container {
   readonly registry: Registry;
   readonly scope: Scope;
   /** The sources that the application starts with. */
-  readonly root: Module = new Module();
+  readonly root: Module = new Module({ isLazy: false });
   /** The lazy modules that are loading or have loaded, by what they were loaded from. */
   readonly modules: Map<object, Module> = new Map();
   /** For each request or event that has beans, a promise that resolves once they are closed. */
@@ -87,7 +87,7 @@ export class Container {
   get<T>(target: Target<T>): T {
     const node = choose(this.registry, target);
     const instance = this.scope.find(node);
-    if (instance?.state === "ready") return instance.value as T;
+    if (instance?.state === "ready" || instance?.state === "starting") return instance.value as T;
     if (this.scope.isClosed) throw closedError(node.name);
     fail(
       "bean-not-created",

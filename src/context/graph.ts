@@ -17,12 +17,7 @@ interface Frame {
 export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] {
   const linked = wireAll(registry, roots);
   checkScopes(linked);
-  for (const [node, wiring] of linked) {
-    node.wiring = wiring;
-    for (const { modifier } of wiring.links) {
-      if (modifier?.count) registry.gatheredBy.set(modifier.target.name, quote(node.name));
-    }
-  }
+  linked.forEach((wiring, node) => node.wiring = wiring);
   return [...linked.keys()];
 }
 
@@ -84,7 +79,7 @@ export function choose(registry: Registry, target: Target, asker?: BeanNode): Be
     fail(
       "missing-bean",
       `No bean provides ${needed}${bullets(reasons)}`,
-      "Add a bean that provides it to the sources, or make the need optional().",
+      target["~ifMissing"] ?? "Add a bean that provides it to the sources, or make the need optional().",
     );
   }
   const candidates = found.map((node) => `${quote(node.name)}, from ${registeredIn(node)}`);

@@ -47,10 +47,10 @@ export interface Home {
   readonly surroundings: Surroundings;
   /** What the scope is for: a request, or another event. The application's own scope has none. */
   readonly event: object | undefined;
-  /** The instance whose `create` is on the call stack. */
-  readonly creating: Instance | undefined;
+  /** The instance whose `create`, or a hook that it is catching up with, is on the call stack. */
+  readonly caller: Instance | undefined;
   /** While this is set, those who ask for a bean wait for it first: a restore is deciding which beans to keep. */
-  readonly hold: Promise<void> | undefined;
+  readonly restoreGate: Promise<void> | undefined;
   /** Finds or begins an instance of a linked bean. `asker` is the one that will wait for it. */
   obtain(node: BeanNode, asker?: Instance): Instance;
   /** Acts on a hook that the instance has just registered. */
@@ -78,8 +78,8 @@ export class Instance {
   madeFor: Instance | undefined;
   /** Until it is ready: the beans that it has asked for besides its needs, and is taken to be waiting for. */
   awaited: Set<Instance> | undefined;
-  /** The beans that it has been given besides its needs. A cyclic one depends on this bean in turn. */
-  provided: Map<Instance, { readonly isCyclic: boolean }> | undefined;
+  /** The beans that its providers have given it. */
+  provided: Set<Instance> | undefined;
   /** Whether its dependents were given it before it had finished starting. */
   isLent = false;
   /** The release of an earlier instance of the same bean that failed. This one is not created before that is over. */
@@ -95,6 +95,11 @@ export class Instance {
     this.node = node;
     this.home = home;
     this.madeFor = madeFor;
+  }
+
+  /** The first of its needs that has no instance yet. After one has failed, the rest are not wanted. */
+  get nextPrerequisite(): BeanNode | undefined {
+    return this.needs.at(-1)?.failure ? undefined : this.node.wiring!.prerequisites[this.needs.length];
   }
 
   get isUnderWay(): boolean {

@@ -21,6 +21,8 @@ export type Supplied<N extends Needs> = { readonly [Name in keyof N]: Infer<N[Na
 export interface Token<T = unknown> extends Need<T> {
   /** @internal */
   readonly "~kind": "token";
+  /** @internal Set if its providers are used by the start alone. */
+  readonly "~isForStart"?: boolean;
   /** What it is called. */
   readonly name: string;
 }
@@ -31,6 +33,8 @@ export interface Target<T = unknown> extends Need<T> {
   readonly "~kind": "bean" | "token";
   /** What it is called. */
   readonly name: string;
+  /** @internal What to do if nothing provides it, where adding a bean is not the answer. */
+  readonly "~ifMissing"?: string;
   /** @internal What identifies a definition in place of its name. */
   readonly "~key"?: object;
 }

@@ -15,8 +15,6 @@ export class Registry {
   readonly depth: number;
   /** What the conditions decided. */
   readonly decisions: Map<Source, Decision> = new Map();
-  /** For each token whose providers have been gathered once and for all, who gathered them. */
-  readonly gatheredBy: Map<string, string> = new Map();
   readonly #nodes = new Map<string | object, BeanNode>();
   readonly #providers = new Map<string, Set<BeanNode>>();
   readonly #settings: Surroundings["settings"];
@@ -35,15 +33,7 @@ export class Registry {
   }
 
   has(node: BeanNode): boolean {
-    return this.#nodes.get(keyOf(node.definition)) === node;
-  }
-
-  isEditable(node: BeanNode): boolean {
-    return this.has(node) && !node.wiring;
-  }
-
-  editableIn(module: Module): BeanNode[] {
-    return [...module.nodes].filter((node) => this.isEditable(node));
+    return this.#nodes.get(node.key) === node;
   }
 
   /** The beans that a target may mean, by their order: this context's, or failing that its parent's. */
@@ -54,7 +44,7 @@ export class Registry {
 
   findOwn(target: Target): BeanNode[] {
     if (isDefinition(target)) {
-      const node = this.#nodes.get(keyOf(target));
+      const node = this.#nodeFor(target);
       return node ? [node] : [];
     }
     const providers = [...this.#providers.get(target.name) ?? []];
@@ -65,40 +55,30 @@ export class Registry {
   add(sources: readonly Conditional[], registration: Registration): void {
     const added: BeanNode[] = [];
     for (const source of sources) this.#offer(source, registration, added);
-    this.#addNeeds(added, registration.module);
+    this.addNeeds(added, registration.module);
   }
 
   /** Registers a bean whose condition holds. */
   addDecided(definition: Definition, { registration, index }: Undecided): void {
     const added: BeanNode[] = [];
     this.#register(definition, registration, index, added);
-    this.#addNeeds(added, registration.module);
-  }
-
-  /** Gives a node another definition. It keeps its place in the order, and stays listed if it was. */
-  replace(node: BeanNode, definition: Definition, module: Module): void {
-    checkDefinition(definition, node);
-    this.remove(node);
-    node.definition = definition;
-    node.isReplacement = true;
-    this.insert(node);
-    this.#addNeeds([node], module);
+    this.addNeeds(added, registration.module);
   }
 
   insert(node: BeanNode): void {
-    this.#nodes.set(keyOf(node.definition), node);
+    this.#nodes.set(node.key, node);
     for (const { name } of tokensOf(node.definition)) {
       this.#providers.set(name, (this.#providers.get(name) ?? new Set<BeanNode>()).add(node));
     }
   }
 
   remove(node: BeanNode): void {
-    this.#nodes.delete(keyOf(node.definition));
+    this.#nodes.delete(node.key);
     for (const { name } of tokensOf(node.definition)) this.#providers.get(name)?.delete(node);
   }
 
-  /** The loop also visits what it appends to `added`, so depth is no limit. */
-  #addNeeds(added: BeanNode[], module: Module): void {
+  /** Registers all that these nodes lead to. The loop also visits what it appends to `added`, so depth is no limit. */
+  addNeeds(added: BeanNode[], module: Module): void {
     for (const node of added) {
       const registration = { module, from: node, isListed: false, isAutomatic: node.isAutomatic };
       const offer = (target: Target) => {
@@ -123,9 +103,13 @@ export class Registry {
     } else registration.module.undecided.push({ source, registration, index });
   }
 
+  #nodeFor(definition: Definition): BeanNode | undefined {
+    return this.#nodes.get(definition) ?? this.#nodes.get(keyOf(definition));
+  }
+
   /** The node that stands for this very definition, if it has been registered before. */
   #knownAs(definition: Definition): BeanNode | undefined {
-    const node = this.#nodes.get(keyOf(definition));
+    const node = this.#nodeFor(definition);
     return node && (node.definition === definition || node.isReplacement || definition["~shared"]) ? node : undefined;
   }
 
@@ -139,17 +123,21 @@ export class Registry {
     if (isListed && !gaveWay) module.listed.add(node);
   }
 
-  /** Makes a node, unless one that has the name already is to keep it. Returns whichever has the name in the end. */
+  /**
+   * Makes a node, unless one that has the name already is to stand for this definition too. A module takes no name from
+   * another, whose beans may be in use, nor gives way to a lazy one, which would depend on who loaded first. There
+   * both stay, and the newcomer is kept under its definition.
+   */
   #claimName(definition: Definition, registration: Registration, index: number): BeanNode {
     checkDefinition(definition, registration);
     const holder = this.#nodes.get(keyOf(definition));
-    if (holder) {
-      if (!this.#overrides(registration, holder)) return holder;
-      this.remove(holder);
-      registration.module.displaced.push(holder);
-    }
+    const isOwn = holder?.owner === registration.module;
+    if (holder && !this.#overrides(registration, holder) && (isOwn || !holder.owner.isLazy)) return holder;
+    if (holder && isOwn) this.remove(holder);
     const node: BeanNode = {
       name: definition.name,
+      key: holder && !isOwn ? definition : keyOf(definition),
+      owner: registration.module,
       definition,
       from: registration.from,
       isAutomatic: registration.isAutomatic,
@@ -193,7 +181,7 @@ export function checkNeed(need: Need | undefined, name: string, node: BeanNode):
   fail("invalid-source", problem, "Look for a circular import.");
 }
 
-function checkDefinition({ name, create, scope }: Definition, origin: Pick<BeanNode, "from">): void {
+export function checkDefinition({ name, create, scope }: Definition, origin: Pick<BeanNode, "from">): void {
   if (name && typeof create === "function" && SCOPES.includes(scope)) return;
   const problem = `A bean in ${registeredIn(origin)} lacks a name or a create function, or has an unknown scope`;
   fail("invalid-source", problem, `Correct ${name ? quote(name) : "it"}.`);

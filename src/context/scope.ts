@@ -44,12 +44,12 @@ export class Scope implements Home {
     parent?.children.add(this);
   }
 
-  get creating(): Instance | undefined {
-    return this.factory.creating;
+  get caller(): Instance | undefined {
+    return this.factory.caller;
   }
 
-  get hold(): Promise<void> | undefined {
-    return this.factory.hold;
+  get restoreGate(): Promise<void> | undefined {
+    return this.factory.restoreGate;
   }
 
   get isClosed(): boolean {
@@ -74,13 +74,13 @@ export class Scope implements Home {
   obtain(node: BeanNode, asker?: Instance): Instance {
     const existing = this.find(node);
     const wanted = existing ?? this.#admit(node, asker);
-    if (asker && wanted.isUnderWay) (asker.awaited ??= new Set()).add(wanted);
+    if (asker?.isUnderWay && wanted.isUnderWay) (asker.awaited ??= new Set()).add(wanted);
     const stack = existing ? [] : [wanted];
     while (stack.length) {
       const top = stack[stack.length - 1];
       const home = top.home as Scope;
-      const needed = top.node.wiring!.prerequisites[top.needs.length];
-      if (!needed || top.needs.at(-1)?.failure) {
+      const needed = top.nextPrerequisite;
+      if (!needed) {
         stack.pop();
         home.#begin(top);
         continue;
@@ -200,7 +200,7 @@ export class Scope implements Home {
   /** Nothing is awaited between finding no hook due and becoming ready, so the scope's own start cannot miss it. */
   #catchUp(instance: Instance, step: Pick<Step, "measure">): Awaitable<void> {
     if (instance.isEnded) return;
-    const hook = this.lifecycles.catchUp(instance, step);
+    const hook = instance.hooks && this.factory.onBehalfOf(instance, () => this.lifecycles.catchUp(instance, step));
     if (hook) return hook.then(() => this.#catchUp(instance, step));
     instance.markReady();
     if (isPrototype(instance.node) && !instance.hooks) this.open.delete(instance);
@@ -210,8 +210,8 @@ export class Scope implements Home {
   #fail(instance: Instance, error: unknown): void {
     if (!instance.isUnderWay) return;
     instance.markClosing({ error });
-    const lost = instance.isLent ? withDependents([instance], this.allOpen()) : new Set([instance]);
-    this.track(retire(lost).then(() => this.#releasePrototypesOf(instance)));
+    const released = instance.isLent ? retire(withDependents([instance], this.allOpen())) : this.release(instance);
+    this.track(released.then(() => this.#releasePrototypesOf(instance)));
   }
 
   /** Nothing else has the prototypes that were made for a bean that failed. */

@@ -51,6 +51,28 @@ export function formatSuite(label, sources, options = {}) {
     assert.deepEqual(await read("application.yaml", text, ...expected.map((_, index) => `l[${index}]`)), expected);
   });
 
+  test(`${label}: YAML as people write it`, options, async () => {
+    const values = {
+      "x:\n  l: [\n  b, # ]\n  'c]'\n  ]\n  m: {\n    k: v\n  }\na: ${x.l[1]}${x.m.k}": "c]v",
+      "a: |\n  l: [\n  ]\nl: [\n]": "l: [\n]\n",
+      "&k key: 1\na: *k": "key",
+      "x:\n  &k 'a key': 1\n  b: 2\na: *k": "a key",
+      "x: &m\n  &k key: 1\ny: *m\na: ${y.key}": "1",
+      "a: |-\n  null": "null",
+      "a: >- # note\n  ~": "~",
+      'a: "one \n  two"': "one two",
+      "a: 'one \t\n\n  two '": "one\ntwo ",
+      'a: "one \\\n  two"': "one two",
+      "a: |\n  'one \n  two'": "'one \ntwo'\n",
+      "a: it\n  's \n  fine": "it 's fine",
+    };
+    for (const [text, value] of Object.entries(values)) {
+      assert.deepEqual(await read("application.yaml", text, "a"), [value], text);
+    }
+    await refuses("application.yaml", "a: 1\nb: @project.version@", "syntax", /:2: @project.version@ is .*Maven/);
+    await refuses("application.yaml", "password: @hunter2@", "syntax", /Maven/);
+  });
+
   test(`${label}: YAML's accidents are named, and no line is quoted`, options, async () => {
     const yaml = (text, pattern, code = "syntax") => refuses("application.yaml", text, code, pattern);
     await yaml("a:\n\tpassword: hunter2", /application.yaml:2: it is indented with a tab/);

@@ -8,6 +8,7 @@ import { configResolver } from "../../config/config-data.ts";
 import { type Embedded, embeddedConfig } from "../../config/store.ts";
 import { type Container, isRegistrable } from "../../context/container.ts";
 import { type Definition, given, isDefinition } from "../../context/definition.ts";
+import { editableIn } from "../../context/editing.ts";
 import { missedProviders, registerModule } from "../../context/lazy-module.ts";
 import { Module } from "../../context/module.ts";
 import { targetOf } from "../../context/needs.ts";
@@ -122,7 +123,7 @@ async function checkLazyModules(container: Container, warn: (message: string) =>
     const known = registry.list().flatMap(({ definition }) => definition["~module"] ?? []);
     const lazy = known.find((lazy) => !modules.has(lazy));
     if (!lazy) return;
-    const module = new Module();
+    const module = new Module({ isLazy: true });
     modules.set(lazy, module);
     const graph = await timeline.measure(lazy.name, (step) => registerModule(container, lazy, { module, step }));
     missedProviders(container, lazy, graph).forEach(warn);
@@ -131,7 +132,7 @@ async function checkLazyModules(container: Container, warn: (message: string) =>
 
 /** A Worker's bindings arrive only at run time. */
 function supposeBindings({ registry }: Container, module: Module): void {
-  const targets = registry.editableIn(module).flatMap(({ definition }) =>
+  const targets = editableIn(registry, module).flatMap(({ definition }) =>
     Object.values(definition.needs ?? {}).map(targetOf)
   );
   for (const target of targets.filter(isBinding)) {

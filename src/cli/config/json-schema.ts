@@ -47,11 +47,13 @@ class SchemaWriter {
     for (const entry of shapes.flatMap(({ entries = {} }) => Object.entries(entries))) {
       fields.set(relaxed(entry[0]), [...fields.get(relaxed(entry[0])) ?? [], entry]);
     }
+    // What a record has for every name, such as `management.endpoint.*.access`, it has for these names too.
+    const objectsOfRecords = shapes.flatMap(({ value }) => value?.entries ? [value] : []);
     const properties = new Map<string, Json>();
     const patternProperties: Record<string, Json> = {};
     for (const entries of fields.values()) {
       const name = dashed(entries[0][0]);
-      const inner = [...trail, { name, shapes: entries.map(([, field]) => field) }];
+      const inner = [...trail, { name, shapes: [...entries.map(([, field]) => field), ...objectsOfRecords] }];
       const id = inner.map(({ name }) => name).join(".");
       this.definitions[id] = this.#value(inner);
       // A file may also write any run of the parts with dots, as in `db.pool-size: 5`.

@@ -1,24 +1,12 @@
 // Every key that Vernal reads, for the check of unread keys and for editors. A test holds it to docs/keys.md.
-import type { Shape } from "../../environment/binding/shape.ts";
 import { platformShape } from "../../environment/cloud-platform.ts";
 import { THRESHOLDS } from "../../logging/logger.ts";
+import { FLAG, INTEGER, type KeyRow, LIST, oneOf, TEXT, TIME } from "./key-row.ts";
 import type { Bound } from "./readers.ts";
+import { actuatorKeys, serverKeys } from "./web-keys.ts";
 
 /** A key below one of these is Vernal's, or nobody's. */
 export const OWN_PREFIXES: readonly string[] = ["vernal", "server", "logging", "management"];
-
-/** A `*` in a key stands for a name of the user's choice. */
-type Row = readonly [key: string, shape: Shape, description: string, preset?: unknown];
-
-const TEXT: Shape = { type: "string" };
-const FLAG: Shape = { type: "boolean" };
-const LIST: Shape = { type: "array", item: TEXT };
-const TIME: Shape = { type: "milliseconds" };
-const INTEGER: Shape = { type: "number", pipe: [{ type: "number" }, { type: "integer" }] };
-
-function oneOf(...options: string[]): Shape {
-  return { type: "picklist", options };
-}
 
 export function ownSettings(): Bound[] {
   return [...runKeys(), ...fileKeys(), ...serverKeys(), ...outputKeys(), ...actuatorKeys()]
@@ -28,7 +16,7 @@ export function ownSettings(): Bound[] {
     }));
 }
 
-function runKeys(): Row[] {
+function runKeys(): KeyRow[] {
   const webTypes = oneOf("none", "server", "handler", "servlet", "reactive");
   return [
     ["vernal.application.name", TEXT, "The application's name, in logs and the actuator."],
@@ -55,7 +43,7 @@ function runKeys(): Row[] {
   ];
 }
 
-function fileKeys(): Row[] {
+function fileKeys(): KeyRow[] {
   return [
     ["vernal.config.name", LIST, "The names of the config files; from outside them.", "application"],
     ["vernal.config.location", LIST, "Where config files are sought; from outside them."],
@@ -73,41 +61,18 @@ function fileKeys(): Row[] {
   ];
 }
 
-function serverKeys(): Row[] {
-  return [
-    ["server.port", INTEGER, "0 is any free port, and -1 is none.", 8080],
-    ["server.address", TEXT, "The interface to listen on; all of them if unset."],
-    ["server.base-path", TEXT, "The prefix of every route."],
-    ["server.servlet.context-path", TEXT, "Another name for server.base-path."],
-    ["vernal.webflux.base-path", TEXT, "Another name for server.base-path."],
-    ["vernal.mvc.servlet.path", TEXT, "A prefix of every route, after the base path."],
-    ["server.shutdown", oneOf("graceful", "immediate"), "Whether requests in flight may end first.", "graceful"],
-    ["local.server.port", INTEGER, "Set by Vernal once it listens."],
-  ];
-}
-
-function outputKeys(): Row[] {
+function outputKeys(): KeyRow[] {
   const level = oneOf(...THRESHOLDS, "false");
   return [
     ["logging.level.root", level, "The level of loggers that have none of their own.", "info"],
     ["logging.level.*", level, "The level of this logger and those below it."],
-    ["logging.structured.format.console", oneOf("ecs", "logstash", "json"), "Logs as JSON, in this form."],
+    ["logging.structured.format.console", oneOf("ecs", "gelf", "logstash", "json"), "Logs as JSON, in this form."],
+    ["logging.structured.ecs.service.name", TEXT, "The service's name in ECS logs; the application's if unset."],
+    ["logging.structured.ecs.service.version", TEXT, "Its version there; the application's if unset."],
+    ["logging.structured.ecs.service.environment", TEXT, "Its environment there."],
+    ["logging.structured.gelf.host", TEXT, "The host in GELF logs; the application's name if unset."],
+    ["logging.structured.gelf.service.version", TEXT, "The version there; the application's if unset."],
     ["vernal.messages.basename", LIST, "The base names of the message files; the first wins.", "messages"],
     ["vernal.messages.default-locale", TEXT, "The locale of messages that are asked for without one."],
-  ];
-}
-
-function actuatorKeys(): Row[] {
-  const visibility = oneOf("never", "when-authorized", "always");
-  return [
-    ["management.endpoints.web.base-path", TEXT, "The prefix of the actuator's routes.", "/actuator"],
-    ["management.endpoints.web.exposure.include", LIST, "The ids of the endpoints to serve, or *.", "health"],
-    ["management.endpoints.web.exposure.exclude", LIST, "The ids of endpoints not to serve."],
-    ["management.endpoint.health.show-details", visibility, "Who sees the indicators' details.", "never"],
-    ["management.endpoint.health.show-components", visibility, "Who sees the indicators; as show-details if unset."],
-    ["management.endpoint.health.timeout", TIME, "How long each indicator may take.", "2s"],
-    ["management.endpoint.health.group.*.include", LIST, "The indicators in this group."],
-    ["management.endpoint.health.probes.enabled", FLAG, "Lists the groups in the body.", false],
-    ["management.endpoint.env.show-values", visibility, "Who sees the values of keys.", "never"],
   ];
 }
