@@ -158,6 +158,15 @@ test("limits hold however they are approached", async () => {
   const environment = await environmentOf({ files });
   assert.throws(() => environment.get("deep"), /100 for placeholder nesting/);
   assert.throws(() => environment.bind("x", v.array(v.string())), /100000 for a list index/);
+  const lists = [
+    ["yaml", `x:\n${"- a\n".repeat(100_002)}`],
+    ["yaml", `x: [${"a,".repeat(100_002)}]`],
+    ["json", `{"x": [${"1,".repeat(100_001)}1]}`],
+    ["properties", `x[]=${"a,".repeat(100_002)}`],
+  ];
+  for (const [type, text] of lists) {
+    await failure({ files: { [`application.${type}`]: text } }, "limit-exceeded", /list index/);
+  }
   await failure({ files: { "application.properties": `${"a.".repeat(5000)}a=1` } }, "limit-exceeded", /key length/);
 });
 

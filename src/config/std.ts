@@ -12,6 +12,7 @@ import { configFormats } from "./formats/format.ts";
 import { malformed, reasonOf } from "./formats/text.ts";
 import { flattenTree, type Member, type TreeNode } from "./formats/tree.ts";
 import { withBracketsIndented } from "./formats/yaml-leniency.ts";
+import { checkListLengths } from "./formats/yaml-lists.ts";
 import { checkYamlText, isYamlNull, refuseMavenToken, YAML_ACTION } from "./formats/yaml-rules.ts";
 import { rewriteSpans } from "./formats/yaml-spans.ts";
 import { dotenvReaders } from "./store.ts";
@@ -35,6 +36,7 @@ export function stdYaml(parseAll: (text: string, options: { schema: "failsafe" }
     extensions: ["yaml", "yml"],
     read(text, path) {
       checkYamlText(text, path);
+      checkListLengths(text, path);
       let documents: unknown[];
       try {
         // Only the failsafe schema keeps `1.10` and `0123` as typed.

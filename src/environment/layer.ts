@@ -1,6 +1,6 @@
 import { placeIn, quote } from "../base/errors.ts";
 import type { Logger } from "../logging/logger.ts";
-import { relaxed, spelling, splitKey, splitVariable } from "./names.ts";
+import { relaxed, splitKey, splitVariable } from "./names.ts";
 
 /** A key, its text and the line that it is on. `true` is an option that was given no value, and `null` is YAML's null. */
 export type ConfigEntry = readonly [key: string, value: string | true | null, line?: number];
@@ -55,12 +55,7 @@ export interface Branch {
 
 /** The keys in relaxed form, each after a line break, so that one search tells whether any starts in a certain way. */
 export function rootsOf(keys: readonly string[]): string {
-  return relaxed(`\n${keys.join("\n")}`).replaceAll("\nspring", "\nvernal");
-}
-
-/** False if no key of the layer can have this first part. */
-export function mayHave({ roots }: Layer, firstPart: string): boolean {
-  return !roots || roots.includes(rootsOf([spelling(firstPart)]));
+  return relaxed(`\n${keys.join("\n")}`).replaceAll("\nspring", "\nspring\nvernal");
 }
 
 /** The branch that holds all of a layer's properties. */

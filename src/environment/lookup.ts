@@ -1,4 +1,4 @@
-import { type Branch, isWordAt, type Layer, mayHave, parsed, type Property, propertyOf } from "./layer.ts";
+import { type Branch, isWordAt, type Layer, parsed, type Property, propertyOf } from "./layer.ts";
 import { isCanonical, relaxedAt, spelling, splitKey, variableName, wordsOf } from "./names.ts";
 import type { PropertySource } from "./property-source.ts";
 
@@ -17,13 +17,20 @@ type Matching = "relaxed" | "exact";
 /** The positions of a name in every layer that has something at or below it, highest first. */
 export function cursorsAt(sources: readonly PropertySource[], parts: readonly string[]): readonly Cursor[] {
   const cursors: Cursor[] = [];
-  for (const { "~layer": layer } of sources) {
-    if (!mayHave(layer, parts[0] ?? "")) continue;
+  for (const layer of layersWith(sources, parts[0])) {
     const branch = parsed(layer);
     cursors.push({ layer, branch, wordwise: false });
     if (layer.variables) cursors.push({ layer, branch, wordwise: true });
   }
   return descendAll(cursors, parts);
+}
+
+/** The layers that may have a key with this first part. The others need not be parsed. */
+function layersWith(sources: readonly PropertySource[], firstPart = ""): Layer[] {
+  const root = `\n${relaxedAt(firstPart, 0)}`;
+  const layers: Layer[] = [];
+  for (const { "~layer": layer } of sources) if (layer.roots?.includes(root) !== false) layers.push(layer);
+  return layers;
 }
 
 /** Whether anything may be set at or below a name. Most starts can skip most of Vernal's keys on this alone. */
@@ -32,7 +39,7 @@ export function hasBelow(sources: readonly PropertySource[], key: string): boole
 }
 
 export function descendAll(cursors: readonly Cursor[], parts: readonly string[]): readonly Cursor[] {
-  for (const part of parts) cursors = descend(cursors, part);
+  for (const part of parts) if (cursors.length) cursors = descend(cursors, part);
   return cursors;
 }
 
@@ -78,8 +85,7 @@ export function propertyAt({ layer, branch }: Cursor, name: string): Property | 
 export function findAll(sources: readonly PropertySource[], key: string): Property[] {
   const found = isCanonical(key)
     ? cursorsAt(sources, splitKey(key)).map((cursor) => propertyAt(cursor, key))
-    : sources.map(({ "~layer": layer }) => {
-      if (!mayHave(layer, splitKey(key)[0] ?? "")) return undefined;
+    : layersWith(sources, splitKey(key)[0]).map((layer) => {
       const { byKey } = parsed(layer);
       return byKey.get(key) ?? (layer.variables ? byKey.get(variableName(key)) : undefined) ?? lookUp(layer, key);
     });

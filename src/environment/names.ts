@@ -53,7 +53,7 @@ export function isCanonical(key: string): boolean {
 
 /** `maxSize` and `max_size` become `max-size`, and `useHTTPProxy` becomes `use-http-proxy`. */
 export function dashed(name: string): string {
-  return wordsOf(name, true).join("-");
+  return name === name.toLowerCase() ? name.replaceAll("_", "-") : wordsOf(name, true).join("-");
 }
 
 export function dashedKey(parts: readonly string[]): string {

@@ -1,4 +1,4 @@
-import { exceeded, MAX_NESTING } from "../../environment/limits.ts";
+import { exceeded, MAX_LIST_INDEX, MAX_NESTING } from "../../environment/limits.ts";
 import type { ConfigDocument } from "../store.ts";
 import { CODE_FENCE, lineFinder, malformed, refuse } from "./text.ts";
 import { flattenTree, type Member, type TreeNode } from "./tree.ts";
@@ -44,6 +44,7 @@ export function readJson(text: string, path: string): ConfigDocument[] {
     if (take(end)) return { isList, members };
     do {
       const at = line;
+      if (isList && members.length > MAX_LIST_INDEX) exceeded(`${path}:${line}`, "a list index", MAX_LIST_INDEX);
       const key = isList ? undefined : token[0] === '"' ? readScalar() : expected("a key in double quotes");
       if (!isList && !take(":")) expected("a colon");
       members.push({ key, line: at, value: readNode(depth + 1) });

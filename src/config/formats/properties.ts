@@ -1,4 +1,5 @@
 import type { ConfigEntry } from "../../environment/layer.ts";
+import { exceeded, MAX_LIST_INDEX } from "../../environment/limits.ts";
 import type { ConfigDocument } from "../store.ts";
 import { CODE_FENCE, malformed, refuse } from "./text.ts";
 
@@ -49,23 +50,25 @@ function entriesOfLine(text: string, path: string, line: number): ConfigEntry[] 
       if (code === "u") malformed(path, line, "\\u is not followed by four hex digits", "Write a backslash as \\\\.");
       return code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : ESCAPES[code] ?? code;
     });
-  const [rawKey] = splitUnescaped(text, /\\[^]|[=: \t\f]/g);
+  const [rawKey] = splitUnescaped(text, /\\[^]|[=: \t\f]/g, 1);
   const key = unescape(rawKey);
   const value = text.slice(rawKey.length).replace(/^[ \t\f]*[=:]?[ \t\f]*/, "");
   if (!key.endsWith("[]")) return key ? [[key, unescape(value), line]] : [];
-  const items = splitUnescaped(value, /\\[^]|,/g);
+  const items = splitUnescaped(value, /\\[^]|,/g, MAX_LIST_INDEX + 2);
   if (items.length > 1 && !items.at(-1)) items.pop();
+  if (items.length - 1 > MAX_LIST_INDEX) exceeded(`${path}:${line}`, "a list index", MAX_LIST_INDEX);
   return items.map((item, index) => [`${key.slice(0, -2)}[${index}]`, unescape(unindented(item)), line]);
 }
 
-/** Splits at the matches of `pattern` that are not escapes. */
-function splitUnescaped(text: string, pattern: RegExp): string[] {
+/** Splits at the matches of `pattern` that are not escapes, up to `most` times. */
+function splitUnescaped(text: string, pattern: RegExp, most: number): string[] {
   const pieces: string[] = [];
   let from = 0;
   for (const { 0: match, index } of text.matchAll(pattern)) {
     if (match.length > 1) continue;
     pieces.push(text.slice(from, index));
     from = index + 1;
+    if (pieces.length === most) break;
   }
   return [...pieces, text.slice(from)];
 }

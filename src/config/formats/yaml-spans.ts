@@ -1,8 +1,8 @@
 // Finds the stretches of a YAML text that have rules of their own, so that they can be rewritten before a parser sees
 // them. It checks nothing: whatever is malformed is left for the parser to report.
 
-/** `indent` is the line break and the spaces that start a line inside brackets. */
-export type SpanKind = "quoted" | "block" | "anchor" | "alias" | "indent";
+/** `indent` is the line break and the spaces that start a line inside brackets. `punctuation` is a bracket or a comma. */
+export type SpanKind = "quoted" | "block" | "anchor" | "alias" | "indent" | "punctuation";
 
 /** Returns the text for a span. `rest` gives what follows it on its line, and `column` is that of its key or dash. */
 export type Rewrite = (kind: SpanKind, span: string, rest: () => string, column: number) => string;
@@ -53,10 +53,11 @@ export function rewriteSpans(text: string, rewrite: Rewrite): string {
     let depth = 0;
     do {
       const char = text[position];
-      if ("[{]}".includes(char)) {
-        depth += "[{".includes(char) ? 1 : -1;
+      if ("[{]},".includes(char)) {
+        if (char !== ",") depth += "[{".includes(char) ? 1 : -1;
         position++;
-      } else if (!report("indent", take(/\n */y)) && !take(/[ \t,:]+|#[^\n]*/y) && !quotedOrAlias() && !anchorOrTag()) {
+        report("punctuation", char);
+      } else if (!report("indent", take(/\n */y)) && !take(/[ \t:]+|#[^\n]*/y) && !quotedOrAlias() && !anchorOrTag()) {
         take(/[^][^]*?(?=[\n,[\]{}]|:\s| #|$)/y);
       }
     } while (depth && depth < LONGEST_KEY && position < text.length);

@@ -7,11 +7,13 @@ import { readPlainYaml } from "./plain-yaml.ts";
 import { lineFinder, malformed, reasonOf } from "./text.ts";
 import { flattenTree, type Member, type TreeNode } from "./tree.ts";
 import { withBracketsIndented } from "./yaml-leniency.ts";
+import { checkListLengths } from "./yaml-lists.ts";
 import { checkYamlText, isYamlNull, refuseMavenToken, YAML_ACTION } from "./yaml-rules.ts";
 
 type Yaml = typeof import("js-yaml");
 
 export function readYaml(text: string, path: string, step: Step): Awaitable<ConfigDocument[]> {
+  checkListLengths(text, path);
   return readPlainYaml(text)?.map(({ root, line }) => flattenTree(root, path, line)) ?? readEvents(text, path, step);
 }
 
