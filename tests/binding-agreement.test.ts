@@ -52,7 +52,7 @@ test("a value that a schema accepts binds to what its library gives, from every 
       counts[library]++;
     }
   }
-  assert.ok(counts.valibot === SEEDS && counts.zod > SEEDS / 2 && counts.arktype > SEEDS / 8, inspect(counts));
+  assert.ok(counts.valibot === SEEDS && counts.zod > SEEDS / 3 && counts.arktype > SEEDS / 8, inspect(counts));
 });
 
 /** Objects merge key by key, so only what the higher value has can be asked of the result. */

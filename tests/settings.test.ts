@@ -119,10 +119,17 @@ test("Spring's guards and unread kinds of import get a warning, from any source"
     files: {
       "application.properties":
         "spring.config.import=optional:aws-secretsmanager:/a/,optional:a.toml,optional:b.yaml\n" +
-        "version=@project.version@",
+        'version=@project.version@\ntitle="Shop"',
     },
   });
-  const expected = [/"version".*Maven/, /"aws-secretsmanager:"/, /a\.toml/, /SPRING_SECURITY_USER/, /data\.rest/];
+  const expected = [
+    /"version".*Maven/,
+    /"title".*in quotes/,
+    /"aws-secretsmanager:"/,
+    /a\.toml/,
+    /SPRING_SECURITY_USER/,
+    /data\.rest/,
+  ];
   assert.equal(warnings.length, expected.length, `${warnings}`);
   expected.forEach((pattern, index) => assert.match(warnings[index], pattern));
   assert.doesNotMatch(`${warnings}`, /hunter2/);

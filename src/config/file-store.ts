@@ -11,7 +11,7 @@ import { bannerFile } from "./banner.ts";
 import { configResolver } from "./config-data.ts";
 import { Disk } from "./disk.ts";
 import { dotenvFiles } from "./dotenv-files.ts";
-import { checkEntry } from "./formats/entries.ts";
+import { checkEntry, warnOfQuotes } from "./formats/entries.ts";
 import { configFormats, type Format } from "./formats/format.ts";
 import { readJson } from "./formats/json.ts";
 import { readProperties } from "./formats/properties.ts";
@@ -61,6 +61,7 @@ export function openFileStore(input: StoreInput): ConfigStore {
       invalidLocation(path, "its hint", "has no known extension");
     const documents = (await format.read(text, path, step)).filter((entries) => entries.length);
     for (const entries of documents) for (const entry of entries) checkEntry(entry, path, input.log);
+    if (format.read === readProperties) { for (const entry of documents.flat()) warnOfQuotes(entry, path, input.log); }
     return documents;
   };
   return {

@@ -62,17 +62,23 @@ export function dashedKey(parts: readonly string[]): string {
 
 /** With `endAcronyms`, the last capital of several starts a word if one follows: `HTTPProxy`, but not `IDs` or `IPv6`. */
 export function wordsOf(name: string, endAcronyms: boolean): string[] {
-  const isUpper = (index: number) => name[index] >= "A" && name[index] <= "Z";
-  const isLower = (index: number) => name[index] >= "a" && name[index] <= "z";
   let spaced = "";
   for (let index = 0; index < name.length; index++) {
-    const startsWord = isUpper(index) &&
-      (isUpper(index - 1)
-        ? endAcronyms && isLower(index + 1) && isLower(index + 2)
-        : isLower(index - 1) || isDigit(name[index - 1]));
+    const startsWord = isUpper(name[index]) &&
+      (isUpper(name[index - 1])
+        ? endAcronyms && isLower(name[index + 1]) && isLower(name[index + 2])
+        : isLower(name[index - 1]) || isDigit(name[index - 1]));
     spaced += startsWord ? `-${name[index]}` : name[index];
   }
   return spaced.toLowerCase().replaceAll("_", "-").split("-");
+}
+
+function isUpper(char: string): boolean {
+  return char >= "A" && char <= "Z";
+}
+
+function isLower(char: string): boolean {
+  return char >= "a" && char <= "z";
 }
 
 function isDigit(char: string): boolean {

@@ -21,6 +21,18 @@ export function checkEntry([key, value, line]: ConfigEntry, path: string, log: L
   }
 }
 
+/** Java's properties have no quoting, so quotes around a value are part of it. */
+export function warnOfQuotes([key, value, line]: ConfigEntry, path: string, log: Logger): void {
+  if (typeof value !== "string" || !['"', "'"].includes(value[0]) || value.indexOf(value[0], 1) !== value.length - 1) {
+    return;
+  }
+  log.warn(
+    `${quote(key)} (${
+      placeIn(path, line)
+    }) is in quotes, which a properties file keeps. Remove them if they are not meant.`,
+  );
+}
+
 /** In a file, a placeholder looks like an accident if it is inside a secret, has a default, and has no likely name. */
 export function warnOfChangedSecret([key, value, line]: ConfigEntry, path: string, log: Logger): void {
   if (typeof value !== "string" || !value.includes("${") || (value.startsWith("${") && value.endsWith("}"))) return;
