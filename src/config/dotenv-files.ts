@@ -1,11 +1,13 @@
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
-import { BOOLEAN, read } from "../environment/binding.ts";
+import { BOOLEAN, read } from "../environment/binding/read.ts";
 import { addInlineJson } from "../environment/inline-json.ts";
 import { insertBelow, sourceOfEntries } from "../environment/property-source.ts";
 import { checkKeys } from "./keys.ts";
 import { Disk } from "./disk.ts";
-import { type DecodeValue, readDotenv } from "./formats/dotenv.ts";
+import { assignmentsIn, type DecodeValue, readDotenv } from "./formats/dotenv.ts";
+import { warnOfChangedSecret } from "./formats/entries.ts";
+import { dropPreloaded } from "./preloaded.ts";
 import { dotenvReaders, type ReadDotenv } from "./store.ts";
 
 /**
@@ -31,8 +33,11 @@ export function dotenvReader(decode?: DecodeValue): ReadDotenv {
     const add = (name: string) => {
       const text = disk?.text(name);
       if (text === undefined) return;
-      const source = sourceOfEntries(name, readDotenv(text, name, decode), { variables: true });
+      const entries = readDotenv(text, name, decode);
+      for (const entry of entries) warnOfChangedSecret(entry, name, input.log);
+      const source = sourceOfEntries(name, entries, { variables: true });
       checkKeys(source, name !== ".env");
+      if (disk && !input.options.env) dropPreloaded(input, disk, assignmentsIn(text, name));
       insertBelow(sources, "variables", source);
       addInlineJson(sources);
     };

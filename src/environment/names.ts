@@ -20,7 +20,10 @@ export function splitKey(key: string): string[] {
 /** `RING_NODES_0_HOSTNAME` is `ring`, `nodes`, `[0]` and `hostname`. A name with dots is an ordinary key. */
 export function splitVariable(name: string): string[] {
   if (name.includes(".")) return splitKey(name);
-  return name.toLowerCase().replace(/_(\d+)(?:_$|(?=_)|$)/g, "_[$1]").split("_");
+  const words = name.toLowerCase().split("_");
+  const parts = words.map((word, index) => index && isDigit(word[0]) && /^\d+$/.test(word) ? `[${word}]` : word);
+  // An index may be closed by an underscore, as in `HOSTS_0_`.
+  return name.endsWith("_") && parts.at(-2)![0] === "[" ? parts.slice(0, -1) : parts;
 }
 
 export function joinKey(prefix: string, part: string): string {
@@ -32,27 +35,54 @@ export function spelling(part: string): string {
   return part[0] === "[" && part.endsWith("]") ? part.slice(1, -1) : part;
 }
 
-/** What all spellings of a part share. Brackets keep theirs, and a leading `spring` is `vernal`. */
-export function relaxed(part: string, depth: number): string {
-  if (part[0] === "[") return spelling(part);
-  const plain = part.toLowerCase().replaceAll("-", "").replaceAll("_", "");
+/** What all spellings of a part share. Brackets keep theirs. */
+export function relaxed(part: string): string {
+  return part[0] === "[" ? spelling(part) : part.toLowerCase().replaceAll("-", "").replaceAll("_", "");
+}
+
+/** The same for the part at a depth in a key, where a leading `spring` is `vernal`. */
+export function relaxedAt(part: string, depth: number): string {
+  const plain = relaxed(part);
   return !depth && plain === "spring" ? "vernal" : plain;
 }
 
 /** Only a canonical name, in lower case with dashes, finds its other spellings. */
 export function isCanonical(key: string): boolean {
-  return !/[^a-z\d.-]/.test(key.includes("[") ? splitKey(key).filter((part) => part[0] !== "[").join("") : key);
+  return splitKey(key).every((part) => part[0] === "[" || (part === part.toLowerCase() && !part.includes("_")));
 }
 
-/** `maxSize` and `max_size` become `max-size`. A pattern would cost more to compile than this does to run. */
+/** `maxSize` and `max_size` become `max-size`, and `useHTTPProxy` becomes `use-http-proxy`. */
 export function dashed(name: string): string {
-  let split = "";
-  for (let index = 0, followsLower = false; index < name.length; index++) {
-    const char = name[index];
-    split += followsLower && char >= "A" && char <= "Z" ? `-${char}` : char;
-    followsLower = (char >= "a" && char <= "z") || (char >= "0" && char <= "9");
+  return name === name.toLowerCase() ? name.replaceAll("_", "-") : wordsOf(name, true).join("-");
+}
+
+export function dashedKey(parts: readonly string[]): string {
+  return parts.map((part) => part[0] === "[" ? part : dashed(part)).reduce(joinKey, "");
+}
+
+/** With `endAcronyms`, the last capital of several starts a word if one follows: `HTTPProxy`, but not `IDs` or `IPv6`. */
+export function wordsOf(name: string, endAcronyms: boolean): string[] {
+  let spaced = "";
+  for (let index = 0; index < name.length; index++) {
+    const startsWord = isUpper(name[index]) &&
+      (isUpper(name[index - 1])
+        ? endAcronyms && isLower(name[index + 1]) && isLower(name[index + 2])
+        : isLower(name[index - 1]) || isDigit(name[index - 1]));
+    spaced += startsWord ? `-${name[index]}` : name[index];
   }
-  return split.toLowerCase().replaceAll("_", "-");
+  return spaced.toLowerCase().replaceAll("_", "-").split("-");
+}
+
+function isUpper(char: string): boolean {
+  return char >= "A" && char <= "Z";
+}
+
+function isLower(char: string): boolean {
+  return char >= "a" && char <= "z";
+}
+
+function isDigit(char: string): boolean {
+  return char >= "0" && char <= "9";
 }
 
 /** The variable that a key stands for when it is looked up by name. */

@@ -1,6 +1,6 @@
 // From the keys under `server` or `management.server` to what a runtime is asked for.
 import type { Services } from "../application/services.ts";
-import { BOOLEAN, MILLISECONDS } from "../environment/binding.ts";
+import { BOOLEAN, MILLISECONDS } from "../environment/binding/read.ts";
 import { hasBelow } from "../environment/lookup.ts";
 import { absoluteFrom, readBytes } from "../host/files.ts";
 import { globals } from "../host/globals.ts";

@@ -1,5 +1,5 @@
 import { fail } from "../base/errors.ts";
-import { placeOf, type Property } from "../environment/layer.ts";
+import { type Property, whereSet } from "../environment/layer.ts";
 import { findAll } from "../environment/lookup.ts";
 import { resolve } from "../environment/placeholders.ts";
 import { type PropertySource, propertySource } from "../environment/property-source.ts";
@@ -38,11 +38,11 @@ function portAmong(sources: readonly PropertySource[], keys: readonly string[]):
       if (!property?.value) continue;
       let { text, used } = resolve(sources, property);
       const link = used.find(isServiceLink);
-      if (link) serviceLink = placeOf(link);
+      if (link) serviceLink = whereSet(link);
       if (link === property) continue;
       // In `${SERVER_PORT:9000}`, the default is what was meant.
       if (link) text = resolve(sources.filter((other) => other["~layer"] !== link.layer), property).text;
-      const origin = placeOf(property);
+      const origin = whereSet(property);
       return { port: toPort(text.trim(), `${key} is not a port number (${origin})`), origin, serviceLink };
     }
   }
