@@ -9,6 +9,7 @@ const ALL = [
   "small",
   "workerd",
   "warm",
+  "restarts",
   "async-graph",
   "graph-scale",
   "config-scale",
