@@ -1,14 +1,16 @@
-// The points at which a run calls the application's own code, and how it makes those calls.
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+// The application's own code that runs before there are beans. A source with such code carries the class that calls it,
+// so an application that has none does without both that and the bootstrap context.
+import { extension, type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
-import type { RunListener, RunMoment } from "../context/events.ts";
-import type { Token } from "../context/needs.ts";
-import type { Arguments } from "../environment/arguments.ts";
+import type { RunMoment } from "../context/events.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { AnyEvent, Invoke } from "../events/dispatcher.ts";
+import type { AnyEvent } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
+import { announce, asListenerSteps } from "./announce.ts";
+import { BootstrapContext } from "./bootstrap.ts";
 import type { Services } from "./services.ts";
 
 /** What a callback of the run gets besides its subject. */
@@ -28,56 +30,104 @@ export type Callback<Subject> = (subject: Subject, tools: RunTools) => unknown;
 export const bootstrapInitializers: ExtensionPoint<Callback<Bootstrap>> = { kind: "bootstrapInitializer" };
 export const postProcessors: ExtensionPoint<Callback<Environment>> = { kind: "environmentPostProcessor" };
 export const initializers: ExtensionPoint<Callback<Context>> = { kind: "initializer" };
-export const runListeners: ExtensionPoint<RunListener> = { kind: "runListener" };
+const runCallbacks: ExtensionPoint<Callbacks> = { kind: "callbacks" };
 
-export const RUNNER: Token<Callback<Arguments>> = { "~kind": "token", "~isForStart": true, name: "vernal.runner" };
+/** Where config files come among the environment's post-processors. */
+const CONFIG_FILES_ORDER = -1000;
 
-/** Calls `work` as a step inside `parent`, unless the start has been called off. */
-export function callAsStep(
-  { cancellation, log, bootstrapContext: { bootstrap } }: Services,
-  work: (tools: RunTools) => unknown,
-  { name, kind = "callback", parent }: { name: string; kind?: string; parent: Step },
-): unknown {
-  cancellation.check();
-  return parent.measure(name, (step) =>
-    work({
-      step,
-      log,
-      bootstrap,
-      get signal() {
-        return cancellation.signal;
-      },
-    }), { kind });
+/** A source whose code may have to be called before there are beans. */
+interface EarlySource extends Source {
+  readonly "~callbacks"?: typeof openCallbacks;
 }
 
-/** Calls what is plugged into a point, one after another. */
-export async function callAll<Subject>(
-  services: Services,
-  point: ExtensionPoint<Callback<Subject>>,
-  { subject, parent, among = services.sources }: { subject: Subject; parent: Step; among?: Services["sources"] },
-): Promise<void> {
-  for (const callback of extensionsOf(point, among)) {
-    await callAsStep(services, (tools) => callback(subject, tools), { name: point.kind, parent });
+export function calledEarly(source: Source): EarlySource {
+  return { ...source, "~callbacks": openCallbacks };
+}
+
+/** A run's callbacks, if any of its sources has one. */
+export function callbacksOf(services: Services): Callbacks | undefined {
+  const [open] = services.sources.flatMap((source: EarlySource) => source["~callbacks"] ?? []);
+  return open?.(services);
+}
+
+export function openCallbacks(services: Services): Callbacks {
+  const { sources } = services;
+  if (!extensionsOf(runCallbacks, sources).length) sources.push(extension(runCallbacks, new Callbacks(services)));
+  return extensionsOf(runCallbacks, sources)[0];
+}
+
+/** What the early phases call, each as a step of its own. */
+export class Callbacks {
+  readonly #services: Services;
+  readonly #bootstrapContext: BootstrapContext;
+
+  constructor(services: Services) {
+    this.#services = services;
+    this.#bootstrapContext = new BootstrapContext((cleanup) => services.onRelease(cleanup));
   }
-}
 
-/** Makes each call to a listener a step inside `parent`. */
-export function asListenerSteps({ cancellation }: Services, name: string, parent: Step): Invoke {
-  return (call) => {
+  async starting(step: Step): Promise<void> {
+    const { bootstrap } = this.#bootstrapContext;
+    await this.#callAll(bootstrapInitializers, bootstrap, step);
+    await this.#announce({ type: "starting", bootstrap, startup: this.#services.timeline }, step);
+  }
+
+  /** Calls the post-processors that come before the config files, or those that come after them. */
+  postProcess(when: "before files" | "after files", step: Step): Promise<void> {
+    const { sources, environment } = this.#services;
+    const due = sources.filter((source) => isExtension(postProcessors, source))
+      .filter(({ order = Infinity }) => (order < CONFIG_FILES_ORDER ? "before files" : "after files") === when);
+    return this.#callAll(postProcessors, environment, step, due);
+  }
+
+  environmentPrepared(step: Step): Promise<void> {
+    const { environment, args } = this.#services;
+    const { bootstrap } = this.#bootstrapContext;
+    return this.#announce({ type: "environmentPrepared", bootstrap, environment, args }, step);
+  }
+
+  async contextPrepared(context: Context, step: Step): Promise<void> {
+    await this.#callAll(initializers, context, step);
+    await this.#announce({ type: "contextPrepared", context }, step);
+    for (const listener of this.#bootstrapContext.closeListeners) {
+      await this.call(() => listener(context), { name: "bootstrap close listener", parent: step });
+    }
+  }
+
+  contextLoaded(context: Context, step: Step): Promise<void> {
+    return this.#announce({ type: "contextLoaded", context }, step);
+  }
+
+  /** Calls `work` as a step inside `parent`, unless the start has been called off. */
+  call(
+    work: (tools: RunTools) => unknown,
+    { name, kind = "callback", parent }: { name: string; kind?: string; parent: Step },
+  ): unknown {
+    const { cancellation, log } = this.#services;
     cancellation.check();
-    return parent.measure(`${name} listener`, () => call(), { kind: "listener" });
-  };
-}
+    return parent.measure(name, (step) =>
+      work({
+        step,
+        log,
+        bootstrap: this.#bootstrapContext.bootstrap,
+        get signal() {
+          return cancellation.signal;
+        },
+      }), { kind });
+  }
 
-/** Tells a moment of the run to its listeners, then to the run listeners. `between` goes between the two. */
-export async function announce<Event extends AnyEvent & { type: RunMoment }>(
-  { events, sources }: Services,
-  event: Event,
-  { invoke, between }: { invoke: Invoke; between?(): unknown },
-): Promise<void> {
-  await events.dispatch(event, invoke);
-  await between?.();
-  for (const listener of extensionsOf(runListeners, sources)) {
-    if (listener[event.type]) await invoke(() => listener[event.type]!(event as never));
+  async #callAll<Subject>(
+    point: ExtensionPoint<Callback<Subject>>,
+    subject: Subject,
+    parent: Step,
+    among: readonly Source[] = this.#services.sources,
+  ): Promise<void> {
+    for (const callback of extensionsOf(point, among)) {
+      await this.call((tools) => callback(subject, tools), { name: point.kind, parent });
+    }
+  }
+
+  #announce<Event extends AnyEvent & { type: RunMoment }>(event: Event, step: Step): Promise<void> {
+    return announce(this.#services, event, { invoke: asListenerSteps(this.#services, event.type, step) });
   }
 }

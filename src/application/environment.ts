@@ -1,4 +1,4 @@
-import { type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
+import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import { loadRanked } from "../config/embedded.ts";
 import { warnOfKeysNotObeyed } from "../config/spring-keys.ts";
 import { configLoaders, dotenvReaders, systemLayers } from "../config/store.ts";
@@ -9,14 +9,11 @@ import { type PropertySource, propertySource } from "../environment/property-sou
 import { randomSource } from "../environment/random.ts";
 import { variablesSource } from "../environment/variables.ts";
 import type { Step } from "../startup/timeline.ts";
-import { callAll, postProcessors } from "./callbacks.ts";
+import { callbacksOf, postProcessors } from "./callbacks.ts";
 import type { Services } from "./services.ts";
 
 /** Layers that beat all others, such as a test's properties. */
 export const topProperties: ExtensionPoint<PropertySource> = { kind: "topProperties" };
-
-/** Where config files come among the environment's post-processors. */
-const CONFIG_FILES_ORDER = -1000;
 
 /**
  * Fills the environment from the arguments, the variables, the files and the post-processors. A restore does it again.
@@ -40,15 +37,13 @@ export async function prepareEnvironment(
   Object.assign(environment["~support"], ...extensionsOf(bindingSupports, services.sources));
   addInlineJson(layers);
 
-  const processors = services.sources.filter((source) => isExtension(postProcessors, source));
-  const early = processors.filter(({ order = Infinity }) => order < CONFIG_FILES_ORDER);
-  const late = processors.filter((processor) => !early.includes(processor));
-  if (processors.length) beforeCallbacks();
-  await callAll(services, postProcessors, { subject: environment, parent: step, among: early });
+  const callbacks = callbacksOf(services);
+  if (extensionsOf(postProcessors, services.sources).length) beforeCallbacks();
+  await callbacks?.postProcess("before files", step);
   await step.measure("config files", (step) => readConfigFiles(services, info, step), { kind: "phase" });
   // Only now, so that the parent's imports and profiles are not acted on a second time.
   if (parent) layers.push(...parent.environment.sources);
-  await callAll(services, postProcessors, { subject: environment, parent: step, among: late });
+  await callbacks?.postProcess("after files", step);
   for (const source of layers) source["~layer"].log = services.log;
   warnOfKeysNotObeyed(layers);
   return layers.slice();

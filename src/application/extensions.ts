@@ -4,10 +4,18 @@ import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
 import { bean, type CommonOptions, type Definition } from "../context/definition.ts";
-import type { Infer, Needs, Supplied } from "../context/needs.ts";
+import type { Needs, Supplied } from "../context/needs.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
-import { bootstrapInitializers, initializers, postProcessors, RUNNER, type RunTools } from "./callbacks.ts";
+import {
+  bootstrapInitializers,
+  calledEarly,
+  initializers,
+  openCallbacks,
+  postProcessors,
+  type RunTools,
+} from "./callbacks.ts";
+import { RUNNER, type Runner } from "./phases.ts";
 
 /**
  * Runs first of all, to register what is needed before there is a context.
@@ -27,7 +35,7 @@ export function bootstrapInitializer(
   initialize: (bootstrap: Bootstrap, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return extension(bootstrapInitializers, initialize, options);
+  return calledEarly(extension(bootstrapInitializers, initialize, options));
 }
 
 /**
@@ -44,7 +52,7 @@ export function environmentPostProcessor(
   process: (environment: Environment, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return extension(postProcessors, process, options);
+  return calledEarly(extension(postProcessors, process, options));
 }
 
 /**
@@ -61,7 +69,7 @@ export function environmentPostProcessor(
  * ```
  */
 export function initializer(initialize: (context: Context, tools: RunTools) => unknown, options?: Ordered): Source {
-  return extension(initializers, initialize, options);
+  return calledEarly(extension(initializers, initialize, options));
 }
 
 /** What {@linkcode runner} takes. */
@@ -85,7 +93,12 @@ export function runner<N extends Needs = Record<never, never>>({ run, ...options
     ...options,
     provides: RUNNER,
     lazy: false,
-    create: (needs): Infer<typeof RUNNER> => (args, tools) => run(needs, args, tools),
+    create: (needs): Runner => (services, parent) =>
+      openCallbacks(services).call((tools) => run(needs, services.args, tools), {
+        name: options.name,
+        kind: "runner",
+        parent,
+      }),
   });
 }
 

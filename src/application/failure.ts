@@ -4,7 +4,7 @@ import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import type { Container } from "../context/container.ts";
 import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import { announce } from "./callbacks.ts";
+import { announce } from "./announce.ts";
 import { exitCodeMappers } from "./exit.ts";
 import { type FailureAnalysis, failureAnalyzers } from "./extensions.ts";
 import { openLoggingAnyway } from "./output.ts";

@@ -5,20 +5,13 @@ import { flatten, type Sources } from "../base/source.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { Container, isRegistrable } from "../context/container.ts";
 import { given } from "../context/definition.ts";
+import type { Token } from "../context/needs.ts";
 import { createAll, createSingletons, type Graph, linkModule, settleDefinitions, warmUp } from "../context/refresh.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import {
-  announce,
-  asListenerSteps,
-  bootstrapInitializers,
-  callAll,
-  callAsStep,
-  type Callback,
-  initializers,
-  RUNNER,
-} from "./callbacks.ts";
+import { announce, asListenerSteps } from "./announce.ts";
+import { callbacksOf } from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { forcedWebTypes } from "./main-settings.ts";
 import { logStarted, logStarting, openLogging, printBanner } from "./output.ts";
@@ -31,22 +24,22 @@ export const PROBE = "vernal.probe";
 /** Adds beans once all other definitions are settled, out of the processors' reach: a server, if there are routes. */
 export const lastDefinitions: ExtensionPoint<(container: Container) => void> = { kind: "lastDefinitions" };
 
+export type Runner = (services: Services, parent: Step) => unknown;
+
+export const RUNNER: Token<Runner> = { "~kind": "token", "~isForStart": true, name: "vernal.runner" };
+
 export async function bootstrap(services: Services, step: Step): Promise<void> {
-  const { options, sources, events, timeline, bootstrapContext: { bootstrap } } = services;
+  const { options, sources, events } = services;
   const probe: Sources = Reflect.get(globalThis, Symbol.for(PROBE)) ?? [];
   for (const source of flatten(probe, PROBE, flatten(options.sources ?? [], "sources"))) sources.push(source);
   for (const subscription of extensionsOf(listeners, sources)) events.subscribe(subscription);
-  await callAll(services, bootstrapInitializers, { subject: bootstrap, parent: step });
-  const invoke = asListenerSteps(services, "starting", step);
-  await announce(services, { type: "starting", bootstrap, startup: timeline }, { invoke });
+  await callbacksOf(services)?.starting(step);
 }
 
 /** Returns the layers that it read, which a restore reads again. Those that listeners add are not among them. */
 export async function environment(services: Services, watchdog: Watchdog, step: Step): Promise<PropertySource[]> {
-  const { environment, args, bootstrapContext: { bootstrap } } = services;
   const layers = await prepareEnvironment(services, { step, beforeCallbacks: () => guardEarly(services, watchdog) });
-  const invoke = asListenerSteps(services, "environmentPrepared", step);
-  await announce(services, { type: "environmentPrepared", bootstrap, environment, args }, { invoke });
+  await callbacksOf(services)?.environmentPrepared(step);
   return layers;
 }
 
@@ -71,23 +64,17 @@ export function logging(services: Services, watchdog: Watchdog): Promise<string>
 }
 
 export async function context(services: Services, watchdog: Watchdog, step: Step): Promise<Container> {
-  const { options: { parent, contextFactory }, environment, args, bootstrapContext } = services;
+  const { options: { parent, contextFactory }, environment, args } = services;
   const name = environment.get("vernal.application.name") || "application";
   const container = new Container(services, { name, parent, args });
   watchdog.container = container;
   if (contextFactory) container.context = await contextFactory(container.context) ?? container.context;
-  const { context } = container;
-  await callAll(services, initializers, { subject: context, parent: step });
-  const invoke = asListenerSteps(services, "contextPrepared", step);
-  await announce(services, { type: "contextPrepared", context }, { invoke });
-  for (const listener of bootstrapContext.closeListeners) {
-    await callAsStep(services, () => listener(context), { name: "bootstrap close listener", parent: step });
-  }
-  logStarting(services, context);
+  await callbacksOf(services)?.contextPrepared(container.context, step);
+  logStarting(services, container.context);
   return container;
 }
 
-export function sources(services: Services, container: Container, banner: string, step: Step): Promise<void> {
+export async function sources(services: Services, container: Container, banner: string, step: Step): Promise<void> {
   const { registry, root, context } = container;
   const values = { args: services.args, banner, context, environment: services.environment };
   const own = (Object.keys(values) as (keyof typeof values)[])
@@ -95,8 +82,7 @@ export function sources(services: Services, container: Container, banner: string
   registry.add(own, root.listing("Vernal", true));
   registry.add(services.sources.filter(isRegistrable), root.listing("the application's sources"));
   for (const source of services.sources) if (!isRegistrable(source)) root.extensions.add(source);
-  const invoke = asListenerSteps(services, "contextLoaded", step);
-  return announce(services, { type: "contextLoaded", context }, { invoke });
+  await callbacksOf(services)?.contextLoaded(context, step);
 }
 
 /** Settles and checks the graph. `vernal build` goes this far, and no further. */
@@ -139,10 +125,8 @@ export async function started(services: Services, container: Container, step: St
 }
 
 export async function runners(services: Services, container: Container, step: Step): Promise<void> {
-  const instances = await createAll(container, container.registry.findOwn(RUNNER));
-  for (const { node: { name }, value } of instances) {
-    const run = value as Callback<Services["args"]>;
-    await callAsStep(services, (tools) => run(services.args, tools), { name, kind: "runner", parent: step });
+  for (const { value } of await createAll(container, container.registry.findOwn(RUNNER))) {
+    await (value as Runner)(services, step);
   }
 }
 

@@ -9,7 +9,7 @@ import { addCrashListener, type CrashListener } from "../host/crashes.ts";
 import { detectRuntime, globals } from "../host/globals.ts";
 import { addShutdownHook, type ShutdownHook, stopProcess } from "../host/shutdown-hook.ts";
 import { flushStreams, steadyStreams } from "../host/stdout.ts";
-import { runListeners } from "./callbacks.ts";
+import { runListeners } from "./announce.ts";
 import { type ApplicationOptions, withOverrides } from "./options.ts";
 import type { Application } from "./run.ts";
 import { type Services, servicesOf } from "./services.ts";

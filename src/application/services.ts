@@ -10,7 +10,6 @@ import { Dispatcher } from "../events/dispatcher.ts";
 import { currentHost, type Host } from "../host/host.ts";
 import { type Logger, Logging } from "../logging/logger.ts";
 import { type Step, Timeline } from "../startup/timeline.ts";
-import { BootstrapContext } from "./bootstrap.ts";
 import { Settings } from "./main-settings.ts";
 import type { ApplicationOptions } from "./options.ts";
 
@@ -29,7 +28,6 @@ export class Services implements Surroundings, ConfigInput {
   readonly args: Arguments = { options: {}, nonOptions: [], raw: [] };
   readonly sources: Source[] = [extension(runServices, this)];
   readonly settings: Settings = new Settings(this.environment, this.sources);
-  readonly bootstrapContext: BootstrapContext = new BootstrapContext((cleanup) => this.onRelease(cleanup));
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(options: ApplicationOptions) {

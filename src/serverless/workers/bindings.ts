@@ -1,7 +1,5 @@
-import { postProcessors } from "../../application/callbacks.ts";
-import { initializer } from "../../application/extensions.ts";
+import { environmentPostProcessor, initializer } from "../../application/extensions.ts";
 import type { ApplicationOptions } from "../../application/options.ts";
-import { extension } from "../../base/extension.ts";
 import { flattenTree, type TreeNode } from "../../config/formats/tree.ts";
 import { given } from "../../context/definition.ts";
 import type { Target, Token } from "../../context/needs.ts";
@@ -50,7 +48,7 @@ export function optionsFor(bindings: Bindings): ApplicationOptions {
   const texts = data.filter((entry) => !isTree(entry))
     .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
   const layers = data.filter(isTree).map(([name, value]) => layerOfJson(name, value));
-  const addLayers = extension(postProcessors, ({ sources }) => {
+  const addLayers = environmentPostProcessor(({ sources }) => {
     for (const layer of layers) insertBelow(sources, "variables", layer);
   }, { order: -Infinity });
   const beans = entries.map(([name, value]) => given(binding(name).name, value, binding(name)));
