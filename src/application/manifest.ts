@@ -13,7 +13,10 @@ export {
   type Manifest,
   manifest,
   openManifest,
+  outermost,
   profileDocuments,
+  sourcesIn,
   standalone,
   systemProperties,
+  whileUnbundled,
 } from "../boot/manifest.ts";

@@ -5,6 +5,7 @@ import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
 import { anySchema } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
+import { reloadable } from "./development/reload.ts";
 
 /**
  * Makes an application that reads its config files at start. Nothing happens until it is run.
@@ -18,9 +19,10 @@ import { server } from "../server/server.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  return createApplication(
+  const created = createApplication(
     withOverrides(options, { sources: [externalConfig(), anySchema(), ownProcess(), server()] }),
   );
+  return reloadable(created, { name: options.name });
 }
 
 /**

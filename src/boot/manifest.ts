@@ -12,6 +12,8 @@ import { systemProperties } from "../config/system-properties.ts";
 import { anySchema, spellingHints } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
 
+export { whileUnbundled } from "./development/unbundled.ts";
+export { outermost, sourcesIn } from "./lists.ts";
 export { configResolver } from "../config/config-data.ts";
 export { extendedSchemas } from "../environment/binding/features.ts";
 export { anySchema, bannerFile, profileDocuments, systemProperties };

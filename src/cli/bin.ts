@@ -6,7 +6,6 @@
  */
 import process from "node:process";
 import { cli } from "./cli.ts";
+import { exitOnceFlushed } from "./command.ts";
 
-process.exitCode = await cli(process.argv.slice(2));
-// An application's modules may have left timers running, so the process is ended once its output is out.
-process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+exitOnceFlushed(await cli(process.argv.slice(2)));

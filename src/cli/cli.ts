@@ -1,9 +1,9 @@
-import { messageOf } from "../base/errors.ts";
-import { type Command, type CommandError, note, say, splitArguments, usageError, VERSION } from "./command.ts";
+import { type Command, reported, say, splitArguments, usageError, VERSION } from "./command.ts";
 
 const HELP = `Usage: vernal <command> [options]
 
   init     Write a small working application
+  dev      Run the application, and restart it when a file changes
   build    Write vernal.manifest.ts and, with --target, a folder that is ready to deploy
   config   Show each configuration value and where it comes from
   bench    Measure an application's cold start
@@ -15,15 +15,16 @@ Exit codes: 0 success, 1 the job failed, 2 the command line is wrong.`;
 
 function load(name: string): Promise<Command> {
   if (name === "init") return import("./init/init.ts");
+  if (name === "dev") return import("./dev/dev.ts");
   if (name === "build") return import("./build/build.ts");
   if (name === "config") return import("./config/config.ts");
   if (name === "bench") return import("./bench/bench.ts");
   throw usageError(`Unknown command "${name}"`);
 }
 
-/** Runs a command line and returns its exit code. An error is printed as its cause and its fix, with no stack. */
-export async function cli([name, ...args]: string[]): Promise<number> {
-  try {
+/** Runs a command line and returns its exit code. */
+export function cli([name, ...args]: string[]): Promise<number> {
+  return reported(async () => {
     if (name === "--version" || name === "-v") say(VERSION);
     else if (!name || name === "--help" || name === "-h" || name === "help") say(HELP);
     else {
@@ -33,9 +34,5 @@ export async function cli([name, ...args]: string[]): Promise<number> {
       say(command.help);
     }
     return 0;
-  } catch (error) {
-    const { action, exitCode = 1 } = (error ?? {}) as Partial<CommandError>;
-    note(`error: ${messageOf(error)}${action ? `\n\n${action}` : ""}`);
-    return exitCode;
-  }
+  });
 }

@@ -1,5 +1,6 @@
 import process from "node:process";
 import { parseArgs, type ParseArgsConfig } from "node:util";
+import { messageOf } from "../base/errors.ts";
 import { printable } from "../logging/formats.ts";
 
 export const VERSION = "0.1.0";
@@ -63,4 +64,21 @@ export function note(text: string): void {
 
 export function warn(text: string): void {
   note(`warning: ${text}`);
+}
+
+/** Does a job and gives its exit code. An error is printed as its cause and its fix, with no stack. */
+export async function reported(job: () => Promise<number>): Promise<number> {
+  try {
+    return await job();
+  } catch (error) {
+    const { action, exitCode = 1 } = (error ?? {}) as Partial<CommandError>;
+    note(`error: ${messageOf(error)}${action ? `\n\n${action}` : ""}`);
+    return exitCode;
+  }
+}
+
+/** An application's modules may have left timers running, so the process is ended once its output is out. */
+export function exitOnceFlushed(code: number): void {
+  process.exitCode = code;
+  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
 }

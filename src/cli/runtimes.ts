@@ -2,7 +2,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
-import { usageError } from "./command.ts";
+import { detectRuntime } from "../host/globals.ts";
+import { CommandError, usageError } from "./command.ts";
 import { ancestorsOf } from "./project.ts";
 
 const NAMES = ["deno", "bun", "node", "workerd"] as const;
@@ -45,4 +46,13 @@ export function findRuntime(name: RuntimeName, cwd: string): Installed | undefin
 export function runsTypeScript(nodeVersion: string): boolean {
   const [major, minor] = nodeVersion.split(".").map(Number);
   return major > 23 || (major === 23 && minor >= 6) || (major === 22 && minor >= 18);
+}
+
+/** Refuses to go on with a command that imports the project's TypeScript, on a Node that cannot. */
+export function requireTypeScript(command: string): void {
+  if (detectRuntime() !== "node" || runsTypeScript(process.versions.node)) return;
+  throw new CommandError(
+    `vernal ${command} needs Deno, Bun, or Node 22.18 or later; this is Node ${process.versions.node}`,
+    "Run it with one of those.",
+  );
 }

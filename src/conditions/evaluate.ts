@@ -1,6 +1,7 @@
 import { servicesOf } from "../application/services.ts";
 import { extensionsOf } from "../base/extension.ts";
-import { flatten, type Source, sourcesOf } from "../base/source.ts";
+import { flatten, type Source } from "../base/source.ts";
+import { listedBy } from "../context/exported.ts";
 import { openStores } from "../config/stores.ts";
 import type { Conditional, ConditionContext, Decision } from "../context/condition.ts";
 import type { Container } from "../context/container.ts";
@@ -56,7 +57,7 @@ async function vetoOf(container: Container, name: string, context: ConditionCont
 async function membersOf(source: Conditional, step: Step): Promise<Source[]> {
   if (!isGroup(source)) return [];
   const { name, sources = [], load } = source;
-  const loaded = load ? sourcesOf(await step.measure(name, () => load(), { kind: "import" })) : [];
+  const loaded = load ? listedBy(await step.measure(name, () => load(), { kind: "import" })) : [];
   return [...flatten([sources, loaded], `the configuration "${name}"`)];
 }
 

@@ -1,12 +1,12 @@
 // Adds a module to a context that is running: all of it, or after a failure none of it.
 import { fail, quote } from "../base/errors.ts";
 import { isExtension } from "../base/extension.ts";
-import { sourcesOf } from "../base/source.ts";
 import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import { inCreationOrder, retire } from "./close-order.ts";
 import type { Container } from "./container.ts";
 import { isProviderOf, type LazyModule, tokensOf } from "./definition.ts";
+import { listedBy } from "./exported.ts";
 import { closedError } from "./instance.ts";
 import { Module } from "./module.ts";
 import { targetOf, type Token } from "./needs.ts";
@@ -57,7 +57,7 @@ export async function registerModule(
   if (typeof exports !== "object" || !exports) {
     fail("invalid-source", `The load function of ${lazy.origin} gave no module`, 'Write it as () => import("...").');
   }
-  for (const source of sourcesOf(exports)) module.exports.add(source);
+  for (const source of listedBy(exports)) module.exports.add(source);
   container.add([...module.exports], module.listing(lazy.origin));
   await settleDefinitions(container, module, step);
   return linkModule(container, module, step);

@@ -1,21 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, relative, resolve } from "node:path";
-import process from "node:process";
+import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
 import { detectRuntime } from "../../host/globals.ts";
-import { CommandError, note, parseFlags, say, usageError, warn } from "../command.ts";
-import { readersOf } from "../config/readers.ts";
-import { refreshSchema } from "../config/schema-file.ts";
-import { reportUnreadKeys } from "../config/unread-keys.ts";
+import { parseFlags, usageError } from "../command.ts";
 import { deploy } from "../deploy/deploy.ts";
 import { jobOf } from "../deploy/job.ts";
 import { openProject } from "../project.ts";
-import { runsTypeScript, runtimeNamed } from "../runtimes.ts";
-import { embed } from "./embed.ts";
-import { bindingFeatures } from "./features.ts";
-import { generate, isGenerated } from "./generate.ts";
-import { scan } from "./scan.ts";
+import { requireTypeScript, runtimeNamed } from "../runtimes.ts";
+import { writeManifest } from "./manifest.ts";
 import { buildSnapshot } from "./snapshot.ts";
-import { validate } from "./validate.ts";
 import { watch } from "./watch.ts";
 
 export const help = `Usage: vernal build [options]
@@ -29,6 +21,7 @@ config files, parsed. It checks the graph of beans, and creates none.
   --runtime <name>       Check the graph as on deno, bun, node or workerd (default: this runtime)
   --config-name <name>   Embed <name>.yaml and the like (default: application)
   --out <file>           Where to write (default: vernal.manifest.ts)
+  --verbose              Name every module that is left out
   --strict               Fail if a config file has a key that nothing reads
   --check                Write nothing, and fail if the manifest is stale
   --watch                Build again whenever a file changes
@@ -53,6 +46,7 @@ export async function run(args: string[]): Promise<number | void> {
     runtime: { type: "string" },
     "config-name": { type: "string", multiple: true },
     out: { type: "string" },
+    verbose: { type: "boolean" },
     strict: { type: "boolean" },
     check: { type: "boolean" },
     watch: { type: "boolean" },
@@ -65,50 +59,17 @@ export async function run(args: string[]): Promise<number | void> {
     "keep-names": { type: "boolean" },
     "native-fetch": { type: "boolean" },
   });
-  if (detectRuntime() === "node" && !runsTypeScript(process.versions.node)) {
-    throw new CommandError(
-      `vernal build needs Deno, Bun, or Node 22.18 or later; this is Node ${process.versions.node}`,
-      "Run it with one of those.",
-    );
-  }
+  requireTypeScript("build");
   if (flags.check && (flags.watch || flags.snapshot)) {
     throw usageError("--check goes with neither --watch nor --snapshot");
   }
-  const project = openProject(resolve(flags.cwd));
+  const project = openProject(realpathSync(openProject(resolve(flags.cwd)).root));
   const job = jobOf(project, flags);
   const runtime = job?.target.runtime ?? runtimeNamed(flags.runtime ?? detectRuntime());
   const out = resolve(project.root, (job ? undefined : flags.out) ?? "vernal.manifest.ts");
-  const shown = relative(project.root, out);
   if (flags.watch) return await watch(project.root, job?.out ?? out, args.filter((arg) => arg !== "--watch"));
 
-  const found = await scan(project, { ...flags, out, mayBeEmpty: !!flags.snapshot });
-  for (const line of found.notes) note(line);
-  const names = flags["config-name"] ?? ["application"];
-  const embedded = await embed(project, found, { names, warn });
-  const readsDotenv = found.listed.some(({ sources }) => sources.some((source) => source["~kind"] === "dotenv"));
-  if (!readsDotenv && existsSync(resolve(project.root, ".env"))) {
-    warn(".env is never embedded, and nothing reads it at start. To have it read, export dotenvFiles() from a module.");
-  }
-  const definitions = await validate(found.listed, embedded, { names, profiles: flags.profile ?? [], runtime });
-  const texts = [...found.texts, embedded.banner ?? ""];
-  const readers = readersOf(definitions, texts);
-  reportUnreadKeys(embedded.documents, readers, flags);
-  if (!flags.check) refreshSchema(project.root, readers);
-
-  const features = [...embedded.features, ...bindingFeatures(definitions, { texts, files: embedded.files })];
-  const text = generate(project, found.listed, { embedded: { ...embedded, features }, out });
-  const current = existsSync(out) ? readFileSync(out, "utf8").replaceAll("\r\n", "\n") : undefined;
-  if (current === text) say(`${shown} is up to date`);
-  else if (flags.check) {
-    throw new CommandError(`${shown} is ${current === undefined ? "missing" : "stale"}`, "Run vernal build.");
-  } else if (current && !isGenerated(current)) {
-    throw new CommandError(`${shown} was not written by vernal build`, "Remove it, or choose another --out.");
-  } else {
-    mkdirSync(dirname(out), { recursive: true });
-    writeFileSync(`${out}.tmp`, text);
-    renameSync(`${out}.tmp`, out);
-    say(`Wrote ${shown}: ${found.listed.length} sources, ${embedded.files.length} config files`);
-  }
+  await writeManifest(project, { ...flags, out, runtime, mayBeEmpty: !!flags.snapshot });
   if (flags.snapshot) await buildSnapshot(project.root, flags.snapshot);
   if (job) await deploy(job);
 }

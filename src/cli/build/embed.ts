@@ -1,5 +1,5 @@
-import { placeIn, quote } from "../../base/errors.ts";
-import { looksSecret, quoteLocation } from "../../base/secrets.ts";
+import { isVernalError, quote } from "../../base/errors.ts";
+import { quoteLocation } from "../../base/secrets.ts";
 import { bannerPath } from "../../config/banner.ts";
 import { checkKeys, declared, ON_PLATFORM } from "../../config/keys.ts";
 import { openFileStore } from "../../config/file-store.ts";
@@ -22,11 +22,15 @@ import { Logging } from "../../logging/logger.ts";
 import { type Step, Timeline } from "../../startup/timeline.ts";
 import { findPackage, type Project } from "../project.ts";
 import { dependenciesOf } from "./modules.ts";
+import { withinProject } from "./own-store.ts";
 import type { Found } from "./scan.ts";
+import { secretsIn } from "./secrets.ts";
 
 export interface Config extends Embedded {
   /** The exports of `vernal/manifest` that make the sources which these files need. */
   readonly features: readonly Feature[];
+  /** Where it looked: a file that comes to match one of these would be embedded. */
+  readonly globs: readonly string[];
   /** The documents of the config files, without the messages. */
   readonly documents: readonly PropertySource[];
 }
@@ -52,27 +56,31 @@ export function embed(project: Project, found: Found, options: EmbedOptions): Pr
   const sources = found.listed.flatMap(({ sources }) => sources);
   const logging = new Logging();
   logging.open(({ message }) => warn(message));
-  const store = openFileStore({ host, options: { cwd: project.root }, sources, log: logging.logger("vernal") });
+  const disk = openFileStore({ host, options: { cwd: project.root }, sources, log: logging.logger("vernal") });
+  const store = withinProject(disk, project.root, warn);
   return new Timeline(host.now, false).measure("embed", async (step) => {
     const collector = new Collector(store, step, options);
     await collector.collect(DEFAULT_LOCATION, "", "");
-    const { files, documents, profiles } = collector;
+    const { files, documents, profiles, globs } = collector;
     for (const [path, documents] of files) secretsIn(path, documents).forEach(warn);
 
     const values = (key: string) => findAll(documents, key).map(({ value }) => value);
     for (const basename of [undefined, ...values("vernal.messages.basename")].flatMap((value) => basenamesOf(value))) {
+      if (isInside(basename)) globs.add(`${basename}{,_*}.properties`);
       for (const { path } of messageFiles(store, basename)) {
         if (isInside(path)) files.set(path, await store.read(path, "properties", step));
       }
     }
     const location = bannerPath(values("vernal.banner.location").at(-1));
     const banner = isInside(location) ? store.banner(location) : undefined;
+    if (isInside(location)) globs.add(location);
     const asked = [...found.packages, ...project.dependencies].filter((name) => findPackage(name, project.root));
     return {
       extensions: store.extensions,
       files: [...files].map(([path, documents]) => ({ path, profile: profiles.get(path), documents })),
       features: [...loaderFor(documents, names), ...banner === undefined ? [] : ["bannerFile" as const]],
       documents: [...documents].reverse(),
+      globs: [...globs],
       banner,
       packages: [...new Set([...asked, ...dependenciesOf(project).map(([name]) => name)])].sort(),
     };
@@ -93,6 +101,7 @@ class Collector {
   readonly profiles = new Map<string, string>();
   /** Latest read first, which is roughly their precedence. */
   readonly documents: PropertySource[] = [];
+  readonly globs = new Set<string>();
   readonly #store: ConfigStore;
   readonly #names: readonly string[];
   readonly #step: Step;
@@ -114,6 +123,7 @@ class Collector {
         );
         continue;
       }
+      if (!location.unknownPrefix) this.globs.add(this.#globOf(location));
       const files = [undefined, ...this.#profilesAt(location)].flatMap((profile) =>
         (filesAt(location, this.#store, { names: this.#names, profile }) ?? []).map((file) => ({ ...file, profile }))
       );
@@ -131,8 +141,28 @@ class Collector {
     }
     for (const [, source] of added) this.documents.unshift(source);
     for (const [path, source] of added) {
-      for (const imported of this.#importsOf(source)) await this.collect(imported, folderOf(path), path);
+      const mayBeInactive = hasBelow([source], "vernal.config.activate") || this.profiles.get(path) !== "";
+      for (const imported of this.#importsOf(source)) {
+        if (!mayBeInactive || this.#isUnderstood(imported, path)) await this.collect(imported, folderOf(path), path);
+      }
     }
+  }
+
+  /** A location that Vernal cannot read stops only the starts at which its document applies. */
+  #isUnderstood(group: string, place: string): boolean {
+    try {
+      return !!parseLocations(group, folderOf(place), place);
+    } catch (error) {
+      if (!isVernalError(error)) throw error;
+      this.#warn(`${error.message}. A start at which that document applies will fail.`);
+      return false;
+    }
+  }
+
+  #globOf(location: Location): string {
+    const { path, hint } = location;
+    if (!isFolder(location)) return hint ? `${path}{,-*}` : path.replace(/(\.\w+)?$/, "{,-*}$1");
+    return `${path}{${this.#names}}{,-*}.{${this.#store.extensions}}`;
   }
 
   /** A placeholder in a location is tried against each document, since any of them may be the one that applies. */
@@ -185,20 +215,4 @@ class Collector {
 /** A file outside the project is the build machine's, and a `.env` file holds secrets under any name. */
 function isInside(path: string): boolean {
   return !/^(\/|\.\.\/|\w:)|(^|\/)\.env(\.[^/]*)?$|\.env$/.test(path);
-}
-
-function secretsIn(path: string, documents: readonly ConfigDocument[]): string[] {
-  return documents.flat().filter(([key, value]) => isLiteralSecret(key, `${value ?? ""}`)).map(([key, , line]) =>
-    `${quote(key)} (${
-      placeIn(path, line)
-    }) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`
-  );
-}
-
-/** A placeholder is how a secret should be given, but a default inside one, or a password beside one, is a literal. */
-function isLiteralSecret(key: string, value: string): boolean {
-  const literal = value.replace(/\$\{[^:{}]*:?}/g, "");
-  if (/^(true|false|\d{1,4}[a-z]{0,2}|)$/i.test(literal)) return false;
-  if (literal === value) return looksSecret(key, value);
-  return /:\/\/[^/:@]*:[^@]+@/.test(literal) || (looksSecret(key, "") && literal.includes("${"));
 }

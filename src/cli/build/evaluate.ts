@@ -16,9 +16,9 @@ export type Evaluate = (specifier: string) => Promise<Record<string, unknown> | 
 let bundles = 0;
 
 /** Bundles the modules together, so that they share their imports, and leaves each unevaluated until it is asked for. */
-export async function prepareModules(root: string, specifiers: readonly string[], plugin: Plugin): Promise<Evaluate> {
+export function bundleModules(root: string, specifiers: readonly string[], plugin: Plugin): ReturnType<typeof bundle> {
   const loaders = specifiers.map((specifier) => `() => import(${JSON.stringify(specifier)})`);
-  const { outputFiles: [{ text }] } = await bundle({
+  return bundle({
     stdin: { contents: `export default [${loaders.join(",\n")}];`, resolveDir: root },
     absWorkingDir: root,
     format: "esm",
@@ -29,12 +29,18 @@ export async function prepareModules(root: string, specifiers: readonly string[]
         'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
     },
   });
+}
+
+/** Makes the modules ready to be evaluated, one by one. */
+export async function prepareModules(root: string, specifiers: readonly string[], plugin: Plugin): Promise<Evaluate> {
+  const { outputFiles: [{ text }] } = await bundleModules(root, specifiers, plugin);
+  const indexes = new Map(specifiers.map((specifier, index) => [specifier, index]));
   // In the project's folder, where the runtime resolves the imports that were left to it.
   const file = join(root, `.vernal-scan-${process.pid}-${bundles++}.mjs`);
   writeFileSync(file, text);
   try {
     const loaded: (() => Promise<Record<string, unknown>>)[] = (await import(pathToFileURL(file).href)).default;
-    return (specifier) => withoutStarting(loaded[specifiers.indexOf(specifier)], specifier);
+    return (specifier) => withoutStarting(loaded[indexes.get(specifier)!], specifier);
   } catch (error) {
     throw unloadable("the project's modules", error);
   } finally {
@@ -49,11 +55,16 @@ async function withoutStarting<T>(load: () => Promise<T>, specifier: string): Pr
     const hold = () => new Promise(() => resolve(undefined));
     Reflect.set(globalThis, slot, bootstrapInitializer(hold, { order: -Infinity }));
   });
+  const { exit } = process;
+  process.exit = (code) => {
+    throw new Error(`it called process.exit(${code ?? ""})`);
+  };
   try {
     return await Promise.race([attempt, load()]);
   } catch (error) {
     throw unloadable(specifier, error);
   } finally {
+    process.exit = exit;
     Reflect.deleteProperty(globalThis, slot);
   }
 }

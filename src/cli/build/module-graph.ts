@@ -1,50 +1,74 @@
 import type { Metafile } from "esbuild";
 
-/** Who imports whom among a project's modules, known without evaluating any. */
+/** Who imports whom among a project's modules, known without evaluating any. Nothing here recurses. */
 export class ModuleGraph {
   readonly #inputs: Metafile["inputs"];
-  readonly #exporting: Set<string | undefined>;
+  readonly #importers = new Map<string, { module: string; isStatic: boolean }[]>();
 
-  constructor({ inputs, outputs }: Metafile) {
+  constructor({ inputs: { "<stdin>": _list, ...inputs } }: Metafile) {
     this.#inputs = inputs;
-    this.#exporting = new Set(
-      Object.values(outputs).filter(({ exports }) => exports.length).map(({ entryPoint }) => entryPoint),
-    );
+    for (const [module, { imports }] of Object.entries(inputs)) {
+      for (const { path, kind } of imports) {
+        if (!this.#importers.has(path)) this.#importers.set(path, []);
+        this.#importers.get(path)!.push({ module, isStatic: kind === "import-statement" });
+      }
+    }
   }
 
   get files(): string[] {
     return Object.keys(this.#inputs);
   }
 
-  hasExports(module: string): boolean {
-    return this.#exporting.has(module);
+  edges(module: string): Metafile["inputs"][string]["imports"] {
+    return this.#inputs[module]?.imports ?? [];
   }
 
   imports(module: string, kind: "import-statement" | "dynamic-import"): string[] {
-    return (this.#inputs[module]?.imports ?? []).filter((edge) => edge.kind === kind && !edge.external).map((
-      { path },
-    ) => path);
+    return this.edges(module).filter((edge) => edge.kind === kind && !edge.external).map(({ path }) => path);
+  }
+
+  isImported(module: string): boolean {
+    return this.#importers.has(module);
   }
 
   /** The modules, and all that they import statically, each after its imports. */
   closure(modules: Iterable<string>): Set<string> {
     const entered = new Set<string>();
     const ordered = new Set<string>();
-    const visit = (module: string) => {
-      if (entered.has(module)) return;
-      entered.add(module);
-      this.imports(module, "import-statement").forEach(visit);
-      ordered.add(module);
-    };
-    for (const module of modules) visit(module);
+    const trail = [{ module: "", waiting: [...modules].reverse() }];
+    while (trail.length) {
+      const next = trail.at(-1)!.waiting.pop();
+      if (next === undefined) ordered.add(trail.pop()!.module);
+      else if (!entered.has(next)) {
+        entered.add(next);
+        trail.push({ module: next, waiting: this.imports(next, "import-statement").reverse() });
+      }
+    }
+    ordered.delete("");
     return ordered;
+  }
+
+  /** The modules, and all that import them, however indirectly. */
+  dependents(modules: Iterable<string>, { onlyStatic }: { onlyStatic: boolean }): Set<string> {
+    const reached = new Set(modules);
+    for (const target of reached) {
+      for (const { module, isStatic } of this.#importers.get(target) ?? []) {
+        if (isStatic || !onlyStatic) reached.add(module);
+      }
+    }
+    return reached;
+  }
+
+  /** The targets of the modules' `import()`s. */
+  targetsOf(modules: readonly string[]): Set<string> {
+    return new Set(modules.flatMap((module) => this.imports(module, "dynamic-import")));
   }
 
   /** The modules that are behind an `import()`: its targets, and what only those import. */
   lazyAmong(modules: readonly string[]): Set<string> {
-    const targets = modules.flatMap((module) => this.imports(module, "dynamic-import"));
+    const targets = this.targetsOf(modules);
     const behind = this.closure(targets);
     const eager = this.closure(modules.filter((module) => !behind.has(module)));
-    return new Set(modules.filter((module) => targets.includes(module) || !eager.has(module)));
+    return new Set(modules.filter((module) => targets.has(module) || !eager.has(module)));
   }
 }

@@ -1,36 +1,26 @@
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { findFiles } from "../../base/glob.ts";
+import { isModule } from "../../boot/development/fingerprints.ts";
 import { ancestorsOf, findPackage, isProject, openProject, type Project } from "../project.ts";
 
-const TESTS = /(^|\/)(__tests__\/|[^/]*[._](test|spec|bench)\.\w+$)|\.d\.m?ts$/;
-
-/** The project's modules that match the patterns, as sorted paths from its root. */
-export function findModules(root: string, include: readonly string[], exclude: readonly string[]): string[] {
-  const [wanted, unwanted] = [include, exclude].map((patterns) => patterns.map(patternOf));
-  const walk = (folder: string): string[] =>
-    readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
-      if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
-      return entry.isDirectory() ? walk(`${folder}${entry.name}/`) : [folder + entry.name];
+/** The project's modules that match the patterns, and the links among them, which are not followed. */
+export function findModules(
+  root: string,
+  patterns: { include: readonly string[]; exclude: readonly string[] },
+): { modules: string[]; links: string[] } {
+  const allLinks = new Set<string>();
+  const list = (folder: string) =>
+    !existsSync(join(root, folder)) ? [] : readdirSync(join(root, folder), { withFileTypes: true }).map((entry) => {
+      if (entry.isSymbolicLink()) allLinks.add(folder + entry.name);
+      return entry.isDirectory() ? `${entry.name}/` : entry.name;
     });
-  // Only the folders that a pattern starts in are walked.
-  const starts = include.map((pattern) => pattern.replace(/^\.\//, "").replace(/[^/]*([*?{].*)?$/, ""));
-  const files = new Set(starts.filter((folder) => existsSync(join(root, folder))).flatMap(walk));
-  const matches = (patterns: RegExp[], path: string) => patterns.some((pattern) => pattern.test(path));
-  return [...files].filter((path) => /\.(m?[jt]s|[jt]sx)$/.test(path) && !TESTS.test(path))
-    .filter((path) => matches(wanted, path) && !matches(unwanted, path)).sort();
-}
-
-/** A glob with `**`, `*`, `?` and `{a,b}`. One that names a folder means everything in it. */
-function patternOf(glob: string): RegExp {
-  const wildcards: Record<string, string> = { "**/": "(.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };
-  const translate = (text: string): string =>
-    text.replace(
-      /\*\*\/?|\{[^{}]*}|\W/g,
-      (token) =>
-        wildcards[token] ??
-          (token.length > 1 ? `(${token.slice(1, -1).split(",").map(translate).join("|")})` : `\\${token}`),
-    );
-  return new RegExp(`^${translate(glob.replace(/^\.\/|\/$/g, ""))}(/.*)?$`);
+  const files = findFiles(list, patterns);
+  const isFolder = (path: string) => existsSync(join(root, path)) && statSync(join(root, path)).isDirectory();
+  return {
+    modules: files.filter((path) => isModule(path) && !allLinks.has(path)),
+    links: files.filter((path) => allLinks.has(path) && (isModule(path) || isFolder(path))),
+  };
 }
 
 /** A module that a dependency declares in its `vernal.sources`. */
@@ -76,6 +66,6 @@ export function dependenciesOf({ root, dependencies, imports }: Project): [name:
 }
 
 /** `npm:@scope/name@1/sub` is in the package `@scope/name`. */
-function packageOf(specifier: string): string {
+export function packageOf(specifier: string): string {
   return /^(?:\w+:\/?)?(@[^/]+\/[^/@]+|[^/@]*)/.exec(specifier)![1];
 }

@@ -1,25 +1,21 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { messageOf } from "../../base/errors.ts";
-import { flatten, isListable, type Source } from "../../base/source.ts";
-import { isGroup } from "../../conditions/group.ts";
-import { type Definition, isDefinition } from "../../context/definition.ts";
-import { targetOf } from "../../context/needs.ts";
+import { isModule, isTest } from "../../boot/development/fingerprints.ts";
 import { bundle } from "../bundler.ts";
 import { CommandError } from "../command.ts";
 import type { Project } from "../project.ts";
-import { prepareModules } from "./evaluate.ts";
+import { bundleModules, prepareModules } from "./evaluate.ts";
+import { LeftOut } from "./left-out.ts";
+import { type Exported, type Listed, listingOf } from "./listing.ts";
 import { ModuleGraph } from "./module-graph.ts";
 import { findModules, findStarters, type StarterModule } from "./modules.ts";
-import { resolver } from "./resolver.ts";
+import { resolver, type ResolverOptions } from "./resolver.ts";
+import { readSyntax, type Syntax } from "./syntax.ts";
 import { applicationTexts } from "./texts.ts";
+import { isMadeByVernal, NO_SOURCE, outsiderKind, TEST, Triage } from "./triage.ts";
 
-/** An export that is a source, or a list of them. `module` is a package's specifier, or an absolute path. */
-export interface Listed {
-  readonly module: string;
-  readonly name: string;
-  readonly sources: readonly Source[];
-}
+export type { Listed };
 
 export interface Found {
   readonly listed: readonly Listed[];
@@ -29,6 +25,10 @@ export interface Found {
   readonly texts: readonly string[];
   /** What was left out, and why. */
   readonly notes: readonly string[];
+  /** Every file that the modules import, from the project's folder. */
+  readonly files: readonly string[];
+  /** The patterns that the modules were found by. */
+  readonly patterns: { readonly include: readonly string[]; readonly exclude: readonly string[] };
 }
 
 export interface ScanOptions {
@@ -36,89 +36,132 @@ export interface ScanOptions {
   readonly include?: readonly string[];
   readonly exclude?: readonly string[];
   readonly mayBeEmpty?: boolean;
+  /** Whether to name every module that is left out, however many there are. */
+  readonly verbose?: boolean;
 }
+
+/** What the texts of the modules say. */
+interface Reading {
+  readonly syntaxes: ReadonlyMap<string, Syntax | undefined>;
+  /** Those that may export a source, or load one that does. */
+  readonly roots: readonly string[];
+  readonly starters: readonly StarterModule[];
+  readonly leftOut: LeftOut;
+}
+
+const MANIFEST = "stub:manifest";
 
 /** Finds the sources that the project's modules export and that its dependencies declare. */
 export async function scan(project: Project, options: ScanOptions): Promise<Found> {
   const { root, vernal } = project;
+  const { out } = options;
   const include = options.include ?? vernal.include ?? ["src/**"];
-  const modules = findModules(root, include, [...vernal.exclude ?? [], ...options.exclude ?? []])
-    .filter((module) => join(root, module) !== options.out);
+  const exclude = [...vernal.exclude ?? [], ...options.exclude ?? []];
+  const { modules: matching, links } = findModules(root, { include, exclude });
+  const modules = matching.filter((module) => join(root, module) !== out && !isTest(module));
   if (!modules.length && !options.mayBeEmpty) {
     throw new CommandError(
       `No module matches ${include.join(", ")} in ${root}`,
       "Say where the application's modules are with --include.",
     );
   }
+  const leftOut = new LeftOut();
+  for (const link of links) leftOut.add(link, "is a link, which is not followed", { isSuspect: true });
+  for (const test of matching.filter(isTest)) leftOut.add(test, TEST);
+  const syntaxes = new Map(
+    await Promise.all(modules.map(async (module) => [module, await readSyntax(join(root, module))] as const)),
+  );
+  const roots = modules.filter((module) => {
+    const [code, syntax] = [readFileSync(join(root, module), "utf8"), syntaxes.get(module)];
+    const kind = outsiderKind(module, { code, syntax, include });
+    leftOut.add(module, kind ?? NO_SOURCE, { isSuspect: syntax?.values.some(isMadeByVernal) });
+    if (/["'][^"']*\.manifest\b/.test(code) && /import\s*\{[^}]*\bmain\b[^}]*}\s*from\s*["']vernal["']/.test(code)) {
+      leftOut.note(`In ${module}, call the manifest's own .main(): main() brings the YAML parser into a bundle`);
+    }
+    // The bundler says best what is wrong with a module that cannot be parsed.
+    return !kind && (!syntax || syntax.values.length > 0 || (syntax.hasExports && code.includes("import(")));
+  });
+
   const starters = findStarters(project);
+  const reading = { syntaxes, roots, starters, leftOut };
   const isStarter = (specifier: string) => starters.some(({ starter }) => `${specifier}/`.startsWith(`${starter}/`));
-  try {
-    return await scanWith(project, { modules, starters, out: options.out, bundles: isStarter });
-  } catch (error) {
+  const found = await scanWith(project, reading, { out, bundles: isStarter }).catch((error) => {
     // A package that imports another host's built-in can be given the stand-in only if it is bundled too.
     if (!/\b(cloudflare|bun)[:']/.test(messageOf(error))) throw error;
-    return await scanWith(project, { modules, starters, out: options.out, bundles: () => true });
-  }
+    return scanWith(project, reading, { out, bundles: () => true });
+  });
+  const patterns = { include, exclude: [...exclude, ...links, relative(root, out).replaceAll("\\", "/")] };
+  return { ...found, patterns, notes: leftOut.lines(options) };
 }
 
 async function scanWith(
   project: Project,
-  { modules, starters, ...options }: {
-    modules: string[];
-    starters: StarterModule[];
-    out: string;
-    bundles(specifier: string): boolean;
-  },
-): Promise<Found> {
+  { syntaxes, roots, starters, leftOut }: Reading,
+  options: ResolverOptions,
+): Promise<Omit<Found, "notes" | "patterns">> {
   const { root } = project;
   const plugin = resolver(project, options);
   const declared = await Promise.all(starters.map((starter) => specifierOf(starter, project, options.out)));
-  const { metafile } = await bundle({
-    entryPoints: [...modules.map((module) => join(root, module)), ...declared].map((path, index) => ({
-      in: path,
-      out: `${index}`,
-    })),
-    absWorkingDir: root,
-    outdir: "unwritten",
-    format: "esm",
-    platform: "node",
-    splitting: true,
-    plugins: [plugin],
-  });
+  const { metafile } = await bundleModules(root, [...roots.map((module) => `./${module}`), ...declared], plugin);
   const graph = new ModuleGraph(metafile);
-  const textOf = (module: string) => readFileSync(join(root, module), "utf8");
-  // `export *` from a package leaves no names for the bundler to see.
-  const reExports = (module: string) => /^\s*export\s*\*/m.test(textOf(module));
-  const libraries = modules.filter((module) =>
-    (graph.hasExports(module) || reExports(module)) && !graph.closure([module]).has("stub:manifest")
-  );
+  const triage = new Triage(project, graph);
+
+  const entries = graph.dependents([MANIFEST], { onlyStatic: true });
+  const libraries = roots.filter((module) => !entries.has(module));
   const lazy = graph.lazyAmong(libraries);
-  const eager = libraries.filter((module) => !lazy.has(module));
-  const notes = [...lazy].map((module) => `Not listed: ${module} is loaded through an import()`);
+  const targets = graph.targetsOf(libraries);
+  const wanted = roots.filter((module) => {
+    const syntax = syntaxes.get(module)!;
+    const reason = entries.has(module)
+      ? "imports the manifest"
+      : lazy.has(module)
+      ? "is loaded through an import()"
+      : triage.objectionTo(module, syntax);
+    if (reason) leftOut.add(module, reason, { isSuspect: !lazy.has(module) && syntax.values.some(isMadeByVernal) });
+    return !reason;
+  });
 
-  for (
-    const module of modules.filter((module) => graph.imports(module, "import-statement").includes("stub:manifest"))
-  ) {
-    if (/import\s*\{[^}]*\bmain\b[^}]*}\s*from\s*["']vernal["']/.test(textOf(module))) {
-      notes.push(`In ${module}, call the manifest's own .main(): main() brings the YAML parser into a bundle`);
-    }
+  // Each after its imports, so that no chain of imports is ever deep, and a module that starts something is known.
+  const reached = graph.closure(wanted);
+  const inOrder = [...reached].filter((module) => isModule(module) && !module.includes("node_modules/"));
+  const evaluate = await prepareModules(root, [...inOrder.map((module) => `./${module}`), ...declared], plugin);
+  const namespaces = new Map<string, Record<string, unknown>>();
+  const starting = new Set<string>();
+  for (const module of inOrder) {
+    const importsEntry = graph.imports(module, "import-statement").some((other) => starting.has(other));
+    const namespace = importsEntry ? undefined : await evaluate(`./${module}`);
+    if (namespace) namespaces.set(module, namespace);
+    else starting.add(module);
   }
+  for (const module of starting) leftOut.add(module, "starts an application when it is imported");
 
-  const evaluate = await prepareModules(root, [...eager.map((module) => `./${module}`), ...declared], plugin);
-  const exported = new Map<string, Record<string, unknown> | undefined>();
-  const entries = new Set<string>();
-  for (const module of [...graph.closure(eager)].filter((module) => eager.includes(module))) {
-    const importsEntry = [...graph.closure([module])].some((other) => entries.has(other));
-    exported.set(module, importsEntry ? undefined : await evaluate(`./${module}`));
-    if (exported.get(module)) continue;
-    entries.add(module);
-    notes.push(`Not listed: ${module} starts an application when it is imported`);
-  }
-  const listed = eager.flatMap((module) => sourceExportsOf(join(root, module), exported.get(module)));
-  for (const module of declared) listed.push(...sourceExportsOf(module, await evaluate(module)));
-  const packages = packagesAskedAbout(graph.files.map((file) => join(root, file)));
-  const texts = applicationTexts(root, graph.files, { ...options, starters: starters.map(({ starter }) => starter) });
-  return { listed: topLevel(listed), notes, packages, texts };
+  // A module that another has imported has run anyway, so its exports count whatever its name or its text says.
+  const exports: Exported[] = [...syntaxes].flatMap(([module, syntax]) => {
+    if (!namespaces.has(module) || targets.has(module)) return [];
+    leftOut.remove(module);
+    return exportsOf(join(root, module), namespaces.get(module), triage.candidatesIn(module, syntax!));
+  });
+  for (const module of declared) exports.push(...exportsOf(module, await evaluate(module)));
+  const mayOverlap = [...targets].some((module) => reached.has(module) || syntaxes.get(module)?.passesOn);
+  return {
+    listed: await listingOf(exports, { root, mayOverlap, note: (line) => leftOut.note(line) }),
+    files: graph.files,
+    packages: packagesAskedAbout(graph.files.map((file) => join(root, file))),
+    texts: applicationTexts(root, [...new Set([...graph.files, ...syntaxes.keys()])], {
+      ...options,
+      starters: starters.map(({ starter }) => starter),
+    }),
+  };
+}
+
+function exportsOf(module: string, namespace: Record<string, unknown> = {}, values: Syntax["values"] = []): Exported[] {
+  const written = new Map(values.map((value) => [value.name, value]));
+  return Object.keys(namespace).sort().map((name) => ({
+    module,
+    name,
+    value: namespace[name],
+    written: written.get(name),
+  }));
 }
 
 /** By the package's name if that resolves, since a path into `node_modules` depends on how it was installed. */
@@ -130,7 +173,8 @@ async function specifierOf(
   const plugins = [resolver(project, { out, bundles: (name) => name === specifier })];
   const stdin = { contents: `import ${JSON.stringify(specifier)};`, resolveDir: project.root };
   const result = specifier && await bundle({ stdin, plugins, format: "esm", platform: "node" });
-  if (result && !result.metafile.inputs["<stdin>"].imports[0].external) return specifier!;
+  const edge = result ? result.metafile.inputs["<stdin>"].imports[0] : undefined;
+  if (edge && !edge.external && !edge.path.startsWith("missing:")) return specifier!;
   if (/\.m?[jt]sx?$/.test(file) && existsSync(file)) return file;
   throw new CommandError(
     `${starter} declares ${
@@ -138,41 +182,6 @@ async function specifierOf(
     } in its "vernal.sources", which cannot be imported`,
     `Install ${starter} directly, and check that its "exports" has that path.`,
   );
-}
-
-function sourceExportsOf(module: string, exports: Record<string, unknown> = {}): Listed[] {
-  return Object.keys(exports).sort().flatMap((name) => {
-    const values = [exports[name]].flat(20);
-    return values.length && values.every(isListable) ? [{ module, name, sources: values }] : [];
-  });
-}
-
-/**
- * Drops what is exported twice, and what must not be listed: the members of a configuration, which would escape its
- * condition, and the beans behind lazy routes, which would be made at start.
- */
-function topLevel(listed: Listed[]): Listed[] {
-  const all = new Set(listed.flatMap(({ sources }) => sources));
-  const inner = new Set<Source>();
-  const behindRoutes = new Set<Definition>();
-  for (const source of all) {
-    if (isDefinition(source) && source["~defers"]) behindRoutes.add(source["~defers"]);
-    if (!isGroup(source)) continue;
-    for (const member of flatten(source.sources ?? [], source.name)) {
-      all.add(member);
-      inner.add(member);
-    }
-  }
-  for (const definition of behindRoutes) {
-    inner.add(definition);
-    const targets = Object.values(definition.needs ?? {}).map((need) => need && targetOf(need));
-    for (const target of targets) if (target && isDefinition(target)) behindRoutes.add(target);
-  }
-  return listed.filter(({ sources }) => {
-    const isNew = sources.some((source) => !inner.has(source));
-    for (const source of sources) inner.add(source);
-    return isNew;
-  });
 }
 
 /** Conditions in lazy modules cannot be evaluated here, so the names are read from the code. */

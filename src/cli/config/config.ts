@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { quote } from "../../base/errors.ts";
 import { externalConfig } from "../../config/file-store.ts";
@@ -44,7 +45,7 @@ export async function run(argv: string[]): Promise<number> {
   const args = [...own.filter(isDotted), ...passed];
   if (flags.profile) args.push(`--vernal.profiles.active=${flags.profile}`);
   const cwd = resolve(flags.cwd);
-  const project = openProject(cwd);
+  const project = openProject(realpathSync(openProject(cwd).root));
   const isRequired = !!(flags.scan || flags.strict || flags.schema);
   const { formats, readers, documents } = flags["no-scan"]
     ? UNSURVEYED
@@ -59,6 +60,8 @@ export async function run(argv: string[]): Promise<number> {
   const { environment: { sources, activeProfiles } } = await readEnvironment({
     cwd,
     args,
+    name: project.name,
+    version: project.version,
     host: { pid: () => undefined },
     sources: [formats, externalConfig()],
   });

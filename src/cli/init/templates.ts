@@ -64,6 +64,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     entry: SERVER,
     scripts: {
       build: "deno run -A npm:vernal build --target deno",
+      dev: "deno run -A npm:vernal dev",
       start: "deno task build && deno run --allow-net --allow-env --allow-read=. dist/index.js",
       test: "deno run -A npm:vernal build && deno test --allow-env src",
     },
@@ -73,6 +74,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     entry: SERVER,
     scripts: {
       build: "bun --bun vernal build --target bun",
+      dev: "bun --bun vernal dev",
       start: "bun run build && bun --no-env-file dist/index.js",
       test: "bun --bun vernal build && bun test",
     },
@@ -83,7 +85,8 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     dependencies: { "@hono/node-server": "^2.0.0" },
     scripts: {
       build: "vernal build --target node --train /",
-      start: "npm run build && node dist/index.js",
+      dev: "vernal dev",
+      start: "vernal build --target node --train / && node dist/index.js",
       test: "vernal build && node --test",
     },
   },
@@ -93,12 +96,19 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     devDependencies: { wrangler: "^4.0.0" },
     scripts: {
       build: "vernal build --target workers",
-      deploy: "npm run build && wrangler deploy --config dist/wrangler.json",
+      deploy: "vernal build --target workers && wrangler deploy --config dist/wrangler.json",
+      dev: "vernal dev --runtime workerd",
       start: "vernal build --runtime workerd && wrangler dev",
       test: "vernal build --runtime workerd && node --import ./cloudflare-on-node.js --test",
     },
     files: (name) => ({
-      "wrangler.json": json({ name, main: "src/main.ts", compatibility_date: "2026-01-01" }),
+      "wrangler.json": json({
+        name,
+        main: "src/main.ts",
+        compatibility_date: "2026-01-01",
+        // So that wrangler, called by itself, never runs or deploys a stale manifest.
+        build: { command: "node node_modules/vernal/dist/src/cli/bin.js build --runtime workerd", watch_dir: "src" },
+      }),
       "cloudflare-on-node.js": CLOUDFLARE_ON_NODE,
     }),
   },
@@ -142,6 +152,8 @@ export function templatesOf({ entry, files }: Target, name: string): Record<stri
     "src/main.ts": `${entry.imports ?? ""}import ${
       entry === SERVER ? "app" : "{ hosted }"
     } from "../vernal.manifest.ts";\n\n${entry.code}\n`,
+    // pnpm runs no install script that it has not been told to.
+    "pnpm-workspace.yaml": "allowBuilds:\n  esbuild: true\n  sharp: true\n  workerd: true\n",
     "tsconfig.json": json({
       compilerOptions: {
         strict: true,
