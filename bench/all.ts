@@ -14,6 +14,8 @@ const ALL = [
   "config-scale",
   "request-memory",
   "restore",
+  "dev-loop",
+  "build-scale",
 ];
 const cwd = join(ROOT, "bench");
 const asked = process.argv.slice(2);
