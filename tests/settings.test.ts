@@ -119,10 +119,17 @@ test("Spring's guards and unread kinds of import get a warning, from any source"
     files: {
       "application.properties":
         "spring.config.import=optional:aws-secretsmanager:/a/,optional:a.toml,optional:b.yaml\n" +
-        "version=@project.version@",
+        'version=@project.version@\ntitle="Shop"',
     },
   });
-  const expected = [/"version".*Maven/, /"aws-secretsmanager:"/, /a\.toml/, /SPRING_SECURITY_USER/, /data\.rest/];
+  const expected = [
+    /"version".*Maven/,
+    /"title".*in quotes/,
+    /"aws-secretsmanager:"/,
+    /a\.toml/,
+    /SPRING_SECURITY_USER/,
+    /data\.rest/,
+  ];
   assert.equal(warnings.length, expected.length, `${warnings}`);
   expected.forEach((pattern, index) => assert.match(warnings[index], pattern));
   assert.doesNotMatch(`${warnings}`, /hunter2/);
@@ -158,6 +165,15 @@ test("limits hold however they are approached", async () => {
   const environment = await environmentOf({ files });
   assert.throws(() => environment.get("deep"), /100 for placeholder nesting/);
   assert.throws(() => environment.bind("x", v.array(v.string())), /100000 for a list index/);
+  const lists = [
+    ["yaml", `x:\n${"- a\n".repeat(100_002)}`],
+    ["yaml", `x: [${"a,".repeat(100_002)}]`],
+    ["json", `{"x": [${"1,".repeat(100_001)}1]}`],
+    ["properties", `x[]=${"a,".repeat(100_002)}`],
+  ];
+  for (const [type, text] of lists) {
+    await failure({ files: { [`application.${type}`]: text } }, "limit-exceeded", /list index/);
+  }
   await failure({ files: { "application.properties": `${"a.".repeat(5000)}a=1` } }, "limit-exceeded", /key length/);
 });
 

@@ -12,6 +12,9 @@ export interface Target {
   files?(name: string): Record<string, string>;
 }
 
+/** By its path, since `npm:vernal` or `npx vernal` would ask the registry if it were not installed. */
+const BIN = "node_modules/vernal/dist/src/cli/bin.js";
+
 const SERVER = { code: "await app.main();" };
 
 /** Tells an editor where the schema is. Each build brings that file up to date. */
@@ -63,10 +66,10 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     task: "deno task",
     entry: SERVER,
     scripts: {
-      build: "deno run -A npm:vernal build --target deno",
-      dev: "deno run -A npm:vernal dev",
+      build: `deno run -A ${BIN} build --target deno`,
+      dev: `deno run -A ${BIN} dev`,
       start: "deno task build && deno run --allow-net --allow-env --allow-read=. dist/index.js",
-      test: "deno run -A npm:vernal build && deno test --allow-env src",
+      test: `deno run -A ${BIN} build && deno test --allow-env src`,
     },
   },
   bun: {
@@ -107,7 +110,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
         main: "src/main.ts",
         compatibility_date: "2026-01-01",
         // So that wrangler, called by itself, never runs or deploys a stale manifest.
-        build: { command: "node node_modules/vernal/dist/src/cli/bin.js build --runtime workerd", watch_dir: "src" },
+        build: { command: `node ${BIN} build --runtime workerd`, watch_dir: "src" },
       }),
       "cloudflare-on-node.js": CLOUDFLARE_ON_NODE,
     }),
