@@ -96,5 +96,5 @@ test("a start names what has changed since the build, and passes over edits that
     "b.ts was added",
   ];
   for (const change of changes) assert.ok(said.includes(change), `${change}:\n${said}`);
-  if (globalThis.Deno) assert.doesNotMatch(await start({ permissions: [] }), /stale|Cannot tell|Requires/);
+  if (globalThis.Deno) assert.doesNotMatch(await start({ permissions: ["--allow-env"] }), /stale|Cannot tell|Requires/);
 });

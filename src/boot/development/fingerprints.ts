@@ -14,7 +14,7 @@ export interface Inputs {
 }
 
 const DESCRIPTORS = ["package.json", "deno.json", "deno.jsonc"];
-const LARGEST_FILE = 2 ** 24;
+const LARGEST_FILE = 16_000_000;
 
 export function isModule(path: string): boolean {
   return /\.(m?[jt]s|[jt]sx)$/.test(path) && !/\.d\.m?ts$/.test(path);

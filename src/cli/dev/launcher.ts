@@ -26,6 +26,7 @@ const SPARES_DELAY = 300;
 /** Runs before the entry. An application whose `vernal dev` has been killed stops too. */
 const gateFor = (modules: readonly string[]) =>
   `import process from "node:process";
+import { clearInterval, setInterval } from "node:timers";
 await Promise.allSettled(${JSON.stringify(modules)}.map((module) => import(module)));
 if (process.release.name === "node" && !globalThis.Deno) new Response();
 if (!await new Promise((resolve) => process.stdin.once("data", resolve).once("end", resolve))) process.exit();
@@ -37,7 +38,7 @@ const watch = setInterval(() => {
     process.kill(process.pid, "SIGTERM");
   }
 }, 1000);
-globalThis.Deno ? Deno.unrefTimer(+watch) : watch.unref();
+watch.unref();
 `;
 
 /** Starts and stops the builds and the applications of one `vernal dev`. */

@@ -69,7 +69,8 @@ export const TARGETS: Readonly<Record<string, Target>> = {
       build: `deno run -A ${BIN} build --target deno`,
       dev: `deno run -A ${BIN} dev`,
       start: "deno task build && deno run --allow-net --allow-env --allow-read=. dist/index.js",
-      test: `deno run -A ${BIN} build && deno test --allow-env src`,
+      // Deno cannot follow the declaration files of a package that is linked.
+      test: `deno run -A ${BIN} build && deno test --no-check --allow-env src`,
     },
   },
   bun: {
