@@ -94,6 +94,7 @@ test("what init writes for Workers and for Lambda passes its test and answers", 
   });
   await using server = workerd(read(edge, "dist/main.js"));
   assert.equal(await (await fetch(await server.url())).text(), "Hi, world!");
+  write(edge, { "application.yaml": "greeting.word: Hello" });
   await succeed("npm", ["run", "bundle"], { cwd: lambda });
   const invoke = `const { handler } = await import("./dist/index.mjs"); console.log((await handler(${
     JSON.stringify(httpEvent())

@@ -30,6 +30,9 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
     ? fileURLToPath(new URL("../../..", import.meta.url))
     : undefined;
   const isOwn = (path: string) => !!ownFolder && ["mod.js", "src"].some((name) => path.startsWith(ownFolder + name));
+  const isLeftToRuntime = (path: string) =>
+    /[\\/]node_modules[\\/].*\.[cm]?js$/.test(path) || (isOwn(path) && path.endsWith(".js")) || isCommonJs(path);
+  const loadable = new Map<string, boolean>();
   const packages = new Map<string, Promise<{ path: string }>>();
   return {
     name: "vernal",
@@ -64,8 +67,8 @@ export function resolver(project: Project, { out, bundles }: ResolverOptions): P
           }
           return /^\w+:/.test(mapped) && runtime !== "deno" ? stub(mapped) : { path: mapped, external: true };
         }
-        const isPackage = /[\\/]node_modules[\\/].*\.[cm]?js$/.test(local.path) || isCommonJs(local.path) ||
-          (isOwn(local.path) && local.path.endsWith(".js"));
+        if (!loadable.has(local.path)) loadable.set(local.path, isLeftToRuntime(local.path));
+        const isPackage = loadable.get(local.path);
         if (!isPackage || bundles(written)) return { path: local.path };
         return { path: kind === "require-call" ? local.path : pathToFileURL(local.path).href, external: true };
       });

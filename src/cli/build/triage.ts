@@ -36,6 +36,7 @@ export class Triage {
   readonly #project: Project;
   readonly #graph: ModuleGraph;
   readonly #packages = new Map<string, boolean>();
+  readonly #imports = new Map<string, boolean>();
   readonly #reaching: Set<string>;
 
   constructor(project: Project, graph: ModuleGraph) {
@@ -71,7 +72,12 @@ export class Triage {
 
   /** For an import that is left to the runtime. What cannot be looked into may. */
   #mayUseVernal(written: string, from: string): boolean {
-    if (VERNAL.test(written)) return true;
+    const key = `${from} ${written}`;
+    if (!this.#imports.has(key)) this.#imports.set(key, VERNAL.test(written) || this.#lookInto(written, from));
+    return this.#imports.get(key)!;
+  }
+
+  #lookInto(written: string, from: string): boolean {
     const specifier = throughImportMap(written, this.#project).replace(/^file:.*/, (url) => fileURLToPath(url));
     if (isBuiltin(specifier) || /^(node:|bun(:|$)|jsr:\/?@std\/|<runtime>)/.test(specifier)) return false;
     const folder = isAbsolute(specifier)

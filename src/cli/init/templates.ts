@@ -111,7 +111,10 @@ export const TARGETS: Readonly<Record<string, Target>> = {
         main: "src/main.ts",
         compatibility_date: "2026-01-01",
         // So that wrangler, called by itself, never runs or deploys a stale manifest.
-        build: { command: `node ${BIN} build --runtime workerd`, watch_dir: "src" },
+        build: {
+          command: `node ${BIN} build --runtime workerd`,
+          watch_dir: ["src", "application.yaml", "vernal.manifest.ts"],
+        },
       }),
       "cloudflare-on-node.js": CLOUDFLARE_ON_NODE,
     }),
