@@ -1,5 +1,5 @@
 import { type ApplicationOptions, withOverrides } from "../application/options.ts";
-import { ownProcess } from "../application/process.ts";
+import { inOwnProcess } from "../application/process.ts";
 import { type Application, createApplication } from "../application/run.ts";
 import { externalConfig } from "../config/file-store.ts";
 import type { Context } from "../context/context.ts";
@@ -19,10 +19,8 @@ import { reloadable } from "./development/reload.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  const created = createApplication(
-    withOverrides(options, { sources: [externalConfig(), anySchema(), ownProcess(), server()] }),
-  );
-  return reloadable(created, { name: options.name });
+  const created = createApplication(withOverrides(options, { sources: [externalConfig(), anySchema()] }));
+  return reloadable(inOwnProcess(created, server()), { name: options.name });
 }
 
 /**
