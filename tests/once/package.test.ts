@@ -69,6 +69,16 @@ test("what init writes for Deno and for Bun passes its test and serves", async (
   }
 });
 
+test("what init writes installs with Deno and with Bun", async () => {
+  for (const [command, task] of [["deno", "task"], ["bun", "run"]]) {
+    const cwd = folder();
+    await succeed("node", [CLI, "init", "--target", command, "--vernal", tarball], { cwd });
+    await succeed(command, ["install"], { cwd });
+    const { code, all } = await launch(command, [task, "test"], { cwd }).done;
+    assert.ok(code === 0 && /1 pass/.test(all), all);
+  }
+});
+
 test("what init writes for Workers and for Lambda passes its test and answers", async () => {
   const [edge, lambda] = [await initialised("workers"), await initialised("lambda")];
   write(edge, {
@@ -77,12 +87,14 @@ test("what init writes for Workers and for Lambda passes its test and answers", 
       export const region = bean({ name: "region", create: () => env.REGION });`,
   });
   for (const cwd of [edge, lambda]) assert.match(await succeed("npm", ["test"], { cwd }), /pass 1/);
+  write(edge, { "application.yaml": "greeting.word: Hi" }); // wrangler has to build before it bundles.
   await succeed("npx", ["wrangler", "deploy", "--dry-run", "--outdir=dist"], {
     cwd: edge,
     env: { WRANGLER_SEND_METRICS: "false", WRANGLER_HIDE_BANNER: "true", XDG_CONFIG_HOME: folder() },
   });
   await using server = workerd(read(edge, "dist/main.js"));
-  assert.equal(await (await fetch(await server.url())).text(), "Hello, world!");
+  assert.equal(await (await fetch(await server.url())).text(), "Hi, world!");
+  write(edge, { "application.yaml": "greeting.word: Hello" });
   await succeed("npm", ["run", "bundle"], { cwd: lambda });
   const invoke = `const { handler } = await import("./dist/index.mjs"); console.log((await handler(${
     JSON.stringify(httpEvent())

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { parseFlags, say, usageError, VERSION } from "../command.ts";
 import { ancestorsOf } from "../project.ts";
 import { packageOf, TARGETS, templatesOf } from "./templates.ts";
+import { unpack } from "./unpack.ts";
 
 export const help = `Usage: vernal init [folder] --target <target> [options]
 
@@ -24,6 +25,8 @@ export function run(args: string[]): Promise<void> {
   const root = resolve(folder);
   const name = basename(root).toLowerCase().replace(/[^a-z\d]+/g, "-").replace(/^-|-$/g, "") || "app";
   const descriptor = packageOf(target, { name, vernal: values.vernal ?? thisCopy() });
+  const tarball = /^(?:file:)?(?!\w{2,}:)(.*\.tgz)$/.exec(values.vernal ?? "")?.[1];
+  if (tarball && values.target === "deno") Object.assign(descriptor.dependencies, unpack(resolve(root, tarball), root));
 
   const files = { "package.json": `${JSON.stringify(descriptor, null, 2)}\n`, ...templatesOf(target, name) };
   const kept = Object.entries(files).filter(([path, text]) => !create(join(root, path), text)).map(([path]) => path);
