@@ -8,7 +8,7 @@ import * as v from "valibot";
 import { z } from "zod";
 import * as mini from "zod/mini";
 import { z as z3 } from "zod/v3";
-import { settings } from "../mod.ts";
+import { duration, settings } from "../mod.ts";
 import { openManifest, standalone } from "../src/application/manifest.ts";
 import { testApplication } from "../src/testing/mod.ts";
 import { routes } from "../src/web/mod.ts";
@@ -24,6 +24,25 @@ async function warningsOf(options, use = () => {}) {
   use(await environmentOf({ ...options, logs }));
   return logs.filter(({ level }) => level === "warn").map(({ message }) => message);
 }
+
+test("no part of a secret is shown when a check after a transform fails, or its address is mistyped", async () => {
+  const schema = v.object({
+    apiKeys: v.pipe(v.string(), v.transform((text) => text.split(";")), v.array(v.pipe(v.string(), v.uuid()))),
+    secret: v.pipe(v.string(), v.parseJson(), v.object({ pin: v.number() })),
+    db: v.pipe(v.string(), v.url()),
+  });
+  const yaml = `x:\n  api-keys: hunter2;hunter3\n  secret: '{"pin":"hunter4"}'\n  db: postgres//u:hunter5@h/db`;
+  await assert.rejects(bind(yaml, schema), ({ message }) => {
+    assert.doesNotMatch(message, /hunter/);
+    assert.match(message, /api-keys.*application.yaml:2[^]*secret.pin.*application.yaml:3/);
+    assert.match(message, /"x.db".*application.yaml:4/);
+    return true;
+  });
+});
+
+test("a Zod schema with a valibot part is refused in plain words", async () => {
+  await assert.rejects(bind("x.wait: 5s", z.object({ wait: duration() })), /Zod schema has a part from another/);
+});
 
 test("every library gets conversion, relaxed names, lists and defaults, and its errors get an origin", async () => {
   const schemas = [

@@ -49,6 +49,11 @@ test("build and config name each key that nothing reads, and --strict fails on t
   assert.doesNotMatch(read(cwd, "vernal.manifest.ts"), /anySchema|extendedSchemas|systemProperties/);
 });
 
+test("config masks a secret whose key is misspelt", async () => {
+  const { stdout } = await vernal(project({ "application.yaml": "db.pasword: hunter2\ndb.user: ann" }), "config");
+  assert.match(stdout, /db.pasword = "\*+"[^]*db.user = "ann"/);
+});
+
 test("config --schema describes the application's keys and Vernal's, and the build keeps that file fresh", async () => {
   const cwd = project({ "src/app.ts": APP });
   const { properties, patternProperties, definitions } = JSON.parse((await vernal(cwd, "config", "--schema")).stdout);

@@ -55,6 +55,11 @@ for (const [origin, spec] of [["npm pack", tarball], ["a git URL", `git+file://$
     assert.equal(await answerOf("node", ["dist/index.js"], cwd), "Hi, world!");
     assert.match(await succeed("npm", ["test"], { cwd }), /pass 1/);
     await typeCheck(cwd);
+
+    // The installed copy's own init links to that copy, which npm then prepares.
+    await succeed("node", ["node_modules/vernal/dist/src/cli/bin.js", "init", "inner", "--target", "node"], { cwd });
+    await install(join(cwd, "inner"));
+    assert.match(await succeed("npm", ["test"], { cwd: join(cwd, "inner") }), /pass 1/);
   });
 }
 

@@ -1,5 +1,5 @@
 // `bun --hot` and Vite's dev server evaluate the entry again in the same process, and tell the earlier one nothing.
-import { runListeners } from "../../application/callbacks.ts";
+import { runListeners } from "../../application/announce.ts";
 import { forcedWebTypes } from "../../application/main-settings.ts";
 import { type ApplicationOptions, withOverrides } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";

@@ -19,7 +19,7 @@ export function secretsIn(path: string, documents: readonly ConfigDocument[]): s
   return documents.flat().filter(([key, value]) => isLiteralSecret(key, `${value ?? ""}`)).map(([key, , line]) =>
     `${quote(key)} (${
       placeIn(path, line)
-    }) looks like a secret, and will be in the manifest. Use a placeholder: \${NAME}.`
+    }) looks like a secret, and will be in the manifest. Use a placeholder with no default: \${NAME}.`
   );
 }
 

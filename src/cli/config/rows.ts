@@ -1,5 +1,6 @@
 import { quote } from "../../base/errors.ts";
 import { MASK } from "../../base/secrets.ts";
+import { isWithin } from "../../environment/binding/near-miss.ts";
 import type { Property } from "../../environment/layer.ts";
 import { effectiveProperties, listed, propertiesAt } from "../../environment/listing.ts";
 import { dashed, relaxedAt, splitKey } from "../../environment/names.ts";
@@ -22,10 +23,15 @@ export function rowsOf(
 ): Row[] {
   return select(sources, key).map(([key, properties]): Row => {
     const shown = properties.map((property) => listed(sources, property));
-    const isMasked = !showSecrets && shown.some(({ secret }) => secret);
+    const isMasked = !showSecrets && (shown.some(({ secret }) => secret) || isMisspeltSecret(key));
     const [winner, ...shadows] = shown.map(({ value, origin }) => ({ value: isMasked ? MASK : value, origin }));
     return { key, ...winner, error: shown[0].error, shadows };
   });
+}
+
+function isMisspeltSecret(key: string): boolean {
+  const words = dashed(splitKey(key).at(-1) ?? "").split("-");
+  return words.some((word) => ["password", "secret", "token", "credentials"].some((meant) => isWithin(1, word, meant)));
 }
 
 function select(sources: readonly PropertySource[], key: string | undefined): [string, Property[]][] {

@@ -60,15 +60,20 @@ function explain(issue: Issue, place: Place, { places, nearMiss }: { places: Pla
   if (place.found) return complain(place, `is not valid: ${withoutSecrets(issue, [place])}`);
   const set = place.cursors.find(({ branch }) => branch)?.branch?.properties[0];
   if (issue.input !== undefined) {
-    // A check of a whole object, or one that follows a transform, may quote any secret below it.
-    const below = places.filter((at) => place.path.every((key, index) => at.path[index] === key));
-    place.problem = { text: withoutSecrets(issue, below) + (set ? ` (${whereSet(set)})` : "") };
+    // A check of a whole object may quote any secret below it, and one after a transform a part of the secret above it.
+    const related = places.filter((at) => isAtOrBelow(at, place) || isAtOrBelow(place, at));
+    const origin = set ?? related.find(({ found }) => found)?.found!.used[0];
+    place.problem = { text: withoutSecrets(issue, related) + (origin ? ` (${whereSet(origin)})` : "") };
   } else if (set) {
     place.problem = { text: `it has keys or items, where one value was expected (${whereSet(set)})` };
   } else {
     const hint = nearMiss?.(place, places) ?? `set it in a file or as ${variableName(place.name)}`;
     place.problem = { text: `it is not set; ${hint}` };
   }
+}
+
+function isAtOrBelow(inner: Place, outer: Place): boolean {
+  return outer.path.every((key, index) => inner.path[index] === key);
 }
 
 function withoutSecrets({ message, received }: Issue, places: Place[]): string {

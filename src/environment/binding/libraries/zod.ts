@@ -1,5 +1,6 @@
 // Reads the definitions that Zod 4 publishes for library authors. Its JSON Schema would not do: Zod Mini has none, and
 // it has no words for a bigint, a date, a set or a map.
+import { fail } from "../../../base/errors.ts";
 import type { PipeStep, Shape } from "../shape.ts";
 
 export interface ZodSchema {
@@ -41,6 +42,10 @@ export function isZod(schema: object): schema is ZodSchema {
 export function shapeOfZod(root: ZodSchema): Shape {
   const shapes = new Map<ZodSchema, Shape>();
   const translate = (schema: ZodSchema): Shape => {
+    if (!isZod(schema)) {
+      const problem = "A Zod schema has a part from another library, such as valibot's duration() or dataSize()";
+      fail("invalid-settings", problem, "Write that part with Zod, or the whole schema with valibot.");
+    }
     if (!shapes.has(schema)) {
       // This stands in while the schema's parts are translated, for those that refer back to it.
       shapes.set(schema, { type: "lazy", getter: () => shapes.get(schema)! });
