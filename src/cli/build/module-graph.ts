@@ -68,7 +68,24 @@ export class ModuleGraph {
   lazyAmong(modules: readonly string[]): Set<string> {
     const targets = this.targetsOf(modules);
     const behind = this.closure(targets);
-    const eager = this.closure(modules.filter((module) => !behind.has(module)));
+    const outside = modules.filter((module) => !behind.has(module));
+    // A lazy module may import the very module that loads it. That one is eager unless something else loads it first.
+    const loaded = this.#loadedBy(outside);
+    const loaders = modules.filter((module) =>
+      !loaded.has(module) && !targets.has(module) && this.closure(this.targetsOf([module])).has(module)
+    );
+    const reach = new Map(loaders.map((module) => [module, this.#loadedBy([module])]));
+    const outermost = loaders.filter((module) =>
+      loaders.every((other) => !reach.get(other)!.has(module) || reach.get(module)!.has(other))
+    );
+    const eager = this.closure([...outside, ...outermost]);
     return new Set(modules.filter((module) => targets.has(module) || !eager.has(module)));
+  }
+
+  /** The modules, and all that they import, at once or later. */
+  #loadedBy(modules: readonly string[]): Set<string> {
+    const reached = new Set(modules);
+    for (const module of reached) for (const { path } of this.edges(module)) reached.add(path);
+    return reached;
   }
 }

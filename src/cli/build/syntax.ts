@@ -24,8 +24,10 @@ export interface Syntax {
 }
 
 const TEXT = /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'/g;
-const DECLARATION = /^(?:(?:async )?function\*? ?|class |const |let |var )/;
-const INERT = /^(?:async )?(?:function|class|\([^()]*\) =>)/;
+const DECLARATION = /^(?:(?:async )?function\*? |class |const |let |var )/;
+const INERT = /^(?:async )?(?:function[ *(]|class |\([^()]*\) =>)/;
+/** An assignment to a name or to its property, or an addition to it. */
+const WRITE = /(?<![\w$.])([\w$]+)(?:\.[\w$]+|\[[^\]\n]*])*(?: (?:\?\?|\|\|)?= |\.(?:push|unshift|splice|add|set)\()/g;
 
 const wordsOf = (code: string): string[] => code.replace(TEXT, "").match(/[a-z_$][\w$]*/gi) ?? [];
 
@@ -56,6 +58,8 @@ function syntaxOf(statements: readonly string[]): Syntax {
     else work.push(statement);
   }
 
+  const changes = changesByName(work, declared);
+
   /** Follows the names in some code to the imports behind them. */
   const importsBehind = (local: string) => {
     const found = new Set<string>();
@@ -63,9 +67,7 @@ function syntaxOf(statements: readonly string[]): Syntax {
     for (const name of names) {
       if (imported.has(name)) found.add(imported.get(name)!);
       const declaration = declared.get(name) ?? "";
-      // A variable or a list may be filled in further down.
-      const mayBeFilled = /^(let|var) |= (\[|new )/.test(declaration);
-      const code = [declaration, ...mayBeFilled ? work.filter((line) => wordsOf(line).includes(name)) : []].join("");
+      const code = [declaration, ...changes.get(name) ?? []].join("");
       for (const word of wordsOf(code)) names.add(word);
       for (const [, specifier] of code.matchAll(/\b(?:import|require)\("(.*?)"/g)) found.add(specifier);
       if (code.includes('"~kind"')) found.add("vernal");
@@ -74,7 +76,7 @@ function syntaxOf(statements: readonly string[]): Syntax {
   };
   const values = exported.flatMap(([local, name]): Value[] => {
     const declaration = declared.get(local) ?? "";
-    const initializer = /^(?:const|let|var) [^=]*= ([^]*)/.exec(declaration)?.[1] ?? declaration;
+    const initializer = initializerOf(declaration);
     if (INERT.test(initializer) && namesIn(declaration).length === 1) return [];
     const madeFrom = declaration || imported.has(local) ? importsBehind(local) : specifiers;
     return madeFrom.length ? [{ name, madeFrom, initializer }] : [];
@@ -87,6 +89,32 @@ function syntaxOf(statements: readonly string[]): Syntax {
     doesWork: work.length > 0 || statements.some((line) => /^(const|let|var) [^=]*= \(?await /.test(line)),
     passesOn: values.some(({ initializer }) => !/^[\w$.]+\(/.test(initializer)),
   };
+}
+
+/** For each name, the statements of `work` that may fill it in: directly, or through the module's own functions. */
+function changesByName(work: readonly string[], declared: ReadonlyMap<string, string>): Map<string, string[]> {
+  const changes = new Map<string, string[]>();
+  for (const statement of work) {
+    const reached = new Set([statement]);
+    for (const code of reached) {
+      for (const name of wordsOf(code)) {
+        const declaration = declared.get(name) ?? "";
+        if (INERT.test(initializerOf(declaration))) reached.add(declaration);
+      }
+    }
+    const written = [...[...reached].join("").matchAll(WRITE)].map(([, name]) => name);
+    // A variable or a list may also be handed to what fills it.
+    const handed = wordsOf(statement).filter((name) => /^(let|var) |= (\[|new )/.test(declared.get(name) ?? ""));
+    for (const name of new Set([...written, ...handed].filter((name) => declared.has(name)))) {
+      if (!changes.has(name)) changes.set(name, []);
+      changes.get(name)!.push(statement);
+    }
+  }
+  return changes;
+}
+
+function initializerOf(declaration: string): string {
+  return /^(?:const|let|var) [^=]*= ([^]*)/.exec(declaration)?.[1] ?? declaration;
 }
 
 /** The names that a declaration makes, and now and then one more. */
