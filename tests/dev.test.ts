@@ -98,3 +98,45 @@ test("a start names what has changed since the build, and passes over edits that
   for (const change of changes) assert.ok(said.includes(change), `${change}:\n${said}`);
   if (globalThis.Deno) assert.doesNotMatch(await start({ permissions: ["--allow-env"] }), /stale|Cannot tell|Requires/);
 });
+
+test("under dev an application's threads and forks run, and the processes that it leaves are ended", async () => {
+  const cwd = project({
+    "src/a.ts": "",
+    "thread.mjs": 'import { parentPort } from "node:worker_threads"; parentPort.postMessage("thread ran");',
+    "fork.mjs": `import process from "node:process"; console.log("fork ran");
+      process.on("SIGTERM", () => { console.log("fork stopped"); process.exit(); });
+      console.log("fork waits"); setTimeout(() => process.exit(), 15_000);`,
+    "src/main.ts": `import { fork } from "node:child_process"; import { Worker } from "node:worker_threads";
+      new Worker("./thread.mjs").on("message", console.log); fork("./fork.mjs");`,
+  });
+  const dev = script(CLI, ["dev"], { cwd });
+  try {
+    await dev.waitFor(/thread ran/);
+    await dev.waitFor(/fork waits/);
+  } finally {
+    dev.kill("SIGINT");
+  }
+  assert.match((await dev.done).all, /fork stopped/);
+});
+
+test("dev gives up a build that hangs at the next save, and follows an import from a hidden folder", async () => {
+  const app = (work) =>
+    `import { bean } from "vernal"; import { word } from "../.generated/word.ts"; ${work}
+    export const a = bean({ name: "a", create: () => console.log("made " + word) });`;
+  const cwd = project({
+    ".generated/word.ts": 'export const word = "one";',
+    "src/main.ts": MAIN,
+    "src/a.ts": app('console.log("hanging"); await new Promise((done) => setTimeout(done, 60_000));'),
+  });
+  const dev = script(CLI, ["dev"], { cwd });
+  try {
+    await dev.waitFor(/hanging/);
+    write(cwd, { "src/a.ts": app("") });
+    await dev.waitFor(/made one/);
+    write(cwd, { ".generated/word.ts": 'export const word = "two";' });
+    await dev.waitFor(/made two/);
+  } finally {
+    dev.kill("SIGINT");
+  }
+  assert.doesNotMatch((await dev.done).all, /failed/);
+});

@@ -15,6 +15,8 @@ const NEVER = /^(\.(?!env($|\.))|node_modules$|dist$)|\.(log|out|tmp|blob|db|sql
 const ALWAYS =
   /\.([cm]?[jt]sx?|ya?ml|properties)$|(^|\/)(\.env[^/]*|(package(-lock)?|deno|tsconfig)\.jsonc?|(bun|deno)\.lock)$/;
 
+const isOutOfSight = (path: string) => path.split("/").some((name) => NEVER.test(name));
+
 /** Tells which of a project's sources and config files have been changed, added or removed. */
 export class Changes {
   isClosed = false;
@@ -22,8 +24,8 @@ export class Changes {
   readonly #manifest: string;
   readonly #watchers = new Map<string, FSWatcher>();
   #stamps: Map<string, string>;
-  /** What the modules import from elsewhere, such as the packages of a workspace. */
-  #outside: string[] = [];
+  /** What the modules import from where no look goes, such as a workspace's packages or a hidden folder. */
+  #elsewhere: string[] = [];
   #matters: (path: string) => boolean = () => true;
   #wake = () => {};
 
@@ -44,12 +46,17 @@ export class Changes {
         if (!files.has(path) && !isConfig(path) && !ALWAYS.test(path)) this.#stamps.set(path, stamp);
       }
     }
-    this.#outside = madeFrom.files.filter((path) => path.startsWith("../") && !path.includes("node_modules/"));
-    for (const path of this.#outside) if (!this.#stamps.has(path)) this.#stamps.set(path, this.#stampOf(path));
+    this.#elsewhere = madeFrom.files.filter((path) => isOutOfSight(path) && !path.includes("node_modules/"));
+    for (const path of this.#elsewhere) if (!this.#stamps.has(path)) this.#stamps.set(path, this.#stampOf(path));
   }
 
   hasPending(): boolean {
     return this.#changedIn(this.#look()).length > 0;
+  }
+
+  /** Whether code or config is among what is pending, as opposed to a file that a program may have written. */
+  hasEdits(): boolean {
+    return this.#changedIn(this.#look()).some((path) => ALWAYS.test(path));
   }
 
   /** Waits for files to change, and gives their paths. Gives none once it is closed. */
@@ -79,14 +86,14 @@ export class Changes {
   }
 
   #changedIn(stamps: Map<string, string>): string[] {
-    const isFollowed = (path: string) => stamps.has(path) || !path.startsWith("../");
+    const isFollowed = (path: string) => stamps.has(path) || !isOutOfSight(path);
     return [...new Set([...stamps.keys(), ...this.#stamps.keys()])]
       .filter((path) => stamps.get(path) !== this.#stamps.get(path) && isFollowed(path) && this.#matters(path));
   }
 
   /** A stamp for each file. It watches the folders that it finds, and lets go of those that are gone. */
   #look(): Map<string, string> {
-    const stamps = new Map(this.#outside.map((path) => [path, this.#stampOf(path)]));
+    const stamps = new Map(this.#elsewhere.map((path) => [path, this.#stampOf(path)]));
     const folders = new Set([""]);
     for (const folder of folders) {
       try {

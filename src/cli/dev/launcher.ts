@@ -11,6 +11,7 @@ import { CommandError } from "../command.ts";
 import { findPackage } from "../project.ts";
 import { findRuntime, runsTypeScript, type RuntimeName } from "../runtimes.ts";
 import { Child } from "./child.ts";
+import { GATED, gateFor } from "./gate.ts";
 
 export interface LaunchOptions {
   readonly entry: string;
@@ -22,24 +23,6 @@ export interface LaunchOptions {
 const PATIENCE = { restart: 10_000, exit: 120_000 };
 /** The spares are started once the application has had the processor to itself for this long. */
 const SPARES_DELAY = 300;
-
-/** Runs before the entry. An application whose `vernal dev` has been killed stops too. */
-const gateFor = (modules: readonly string[]) =>
-  `import process from "node:process";
-import { clearInterval, setInterval } from "node:timers";
-await Promise.allSettled(${JSON.stringify(modules)}.map((module) => import(module)));
-if (process.release.name === "node" && !globalThis.Deno) new Response();
-if (!await new Promise((resolve) => process.stdin.once("data", resolve).once("end", resolve))) process.exit();
-const watch = setInterval(() => {
-  try {
-    process.kill(${process.pid}, 0);
-  } catch {
-    clearInterval(watch);
-    process.kill(process.pid, "SIGTERM");
-  }
-}, 1000);
-watch.unref();
-`;
 
 /** Starts and stops the builds and the applications of one `vernal dev`. */
 export class Launcher {
@@ -78,7 +61,7 @@ export class Launcher {
     return join(this.#folder, "report.json");
   }
 
-  /** Gives `undefined` if the build fails, which has then said why. */
+  /** Gives `undefined` if the build is abandoned, or fails, in which case it has said why. */
   async build(): Promise<MadeFrom | undefined> {
     clearTimeout(this.#timer);
     rmSync(this.#report, { force: true });
@@ -89,7 +72,16 @@ export class Launcher {
       this.#prepare("builder");
       this.#prepare("application");
     }, SPARES_DELAY);
-    return existsSync(this.#report) ? JSON.parse(readFileSync(this.#report, "utf8")) : undefined;
+    return !this.#builder.isStopping && existsSync(this.#report)
+      ? JSON.parse(readFileSync(this.#report, "utf8"))
+      : undefined;
+  }
+
+  /** Ends the build that is under way. Says whether there was one. */
+  abandonBuild(): boolean {
+    if (!this.#builder || this.#builder.hasEnded) return false;
+    this.#builder.kill();
+    return true;
   }
 
   /** `onEnd` is called if the application ends without having been asked to. */
@@ -104,7 +96,7 @@ export class Launcher {
   }
 
   async stop(): Promise<void> {
-    this.#builder?.kill();
+    this.abandonBuild();
     await this.#application?.stop(PATIENCE.exit);
   }
 
@@ -126,15 +118,19 @@ export class Launcher {
     rmSync(this.#folder, { recursive: true, force: true });
   }
 
+  #spawn(role: "builder" | "application"): Child {
+    return new Child(this.#commands[role], this.#root, role === "application" ? { [GATED]: "1" } : {});
+  }
+
   #prepare(role: "builder" | "application"): void {
     if (this.#spares.has(role) || (role === "application" && this.#isWrangler)) return;
-    this.#spares.set(role, new Child(this.#commands[role], this.#root));
+    this.#spares.set(role, this.#spawn(role));
   }
 
   #take(role: "builder" | "application"): Child {
     const spare = this.#spares.get(role);
     this.#spares.delete(role);
-    const child = spare && !spare.hasEnded ? spare : new Child(this.#commands[role], this.#root);
+    const child = spare && !spare.hasEnded ? spare : this.#spawn(role);
     child.go();
     return child;
   }
