@@ -14,7 +14,7 @@ import { testApplication } from "../src/testing/mod.ts";
 import { routes } from "../src/web/mod.ts";
 import { environmentOf, failure, isolated, start } from "./support/apps.ts";
 import { project } from "./support/files.ts";
-import { launch, RUNTIME } from "./support/processes.ts";
+import { launch, RUNTIME, succeed } from "./support/processes.ts";
 
 const bind = async (yaml, schema, options) =>
   (await environmentOf({ files: { "application.yaml": yaml }, ...options })).bind("x", schema);
@@ -63,6 +63,15 @@ test("another library's error never quotes a secret, and a schema may contain it
     },
   });
   assert.deepEqual(await bind("x: {size: 1, child: {size: 2}}", tree), { size: 1, child: { size: 2 } });
+});
+
+test("a Zod transform that throws leaves no rejection behind to print its secret", async () => {
+  const app = `import { z } from "zod"; import { run } from "vernal";
+    const { environment } = await run();
+    try { environment.bind("x", z.object({ password: z.string().transform((text) => JSON.parse(text)) })); }
+    catch (error) { console.log(error.code); }`;
+  const cwd = project({ "application.yaml": "x.password: hunter2", "main.ts": app }, ["zod"]);
+  assert.match(await succeed("node", ["main.ts"], { cwd }), /invalid-settings/);
 });
 
 test("a manifest without the code for a schema says what to add", async () => {

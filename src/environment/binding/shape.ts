@@ -54,8 +54,10 @@ export interface Verdict {
 /** `undefined` if the schema threw or is asynchronous. What it threw may quote a secret, so that is not passed on. */
 export function validate(shape: Shape, input: unknown): Verdict | undefined {
   try {
-    const result = shape["~standard"]!.validate(input) as Verdict;
-    return "then" in result ? undefined : result;
+    const result = shape["~standard"]!.validate(input) as Verdict | Promise<Verdict>;
+    if (!("then" in result)) return result;
+    // Zod answers with a rejected promise when a transform throws. Left unhandled, that would be printed.
+    result.then(undefined, () => {});
   } catch {
     return undefined;
   }
