@@ -74,6 +74,15 @@ test("a Zod transform that throws leaves no rejection behind to print its secret
   assert.match(await succeed("node", ["main.ts"], { cwd }), /invalid-settings/);
 });
 
+test("a complaint of a schema that does not describe itself is about the key as it is written", async () => {
+  const choice = z3.enum(["basic"]);
+  const schema = z3.object({ poolSize: z3.number(), apiKey: choice, tokens: z3.array(choice) });
+  await assert.rejects(bind("x:\n  pool-size: big\n  api_key: hunter2\n  tokens: basic, hunter2", schema), (error) => {
+    assert.match(error.message, /"x.pool-size": "big" is not valid.*yaml:2\)\n.*"x.api_key".*yaml:3\)\n.*yaml:4\)/);
+    return !error.message.includes("hunter2");
+  });
+});
+
 test("a manifest without the code for a schema says what to add", async () => {
   const app = standalone(openManifest({ format: 3, sources: [], extensions: [], files: [], packages: [] }));
   await using context = await app.run(isolated());

@@ -22,8 +22,27 @@ export function validateByTrial(validate: (input: unknown) => StandardResult, wr
       hasChanged = Reflect.set(Object(valueAt(holder, keys.slice(0, -1))), keys.at(-1)!, readings.shift()) ||
         hasChanged;
     }
-    if (!hasChanged) return result;
+    if (hasChanged) continue;
+    return result.issues ? { issues: result.issues.map((issue) => asWritten(issue, written, holder.input)) } : result;
   }
+}
+
+/** An issue with the path that the configuration has: `pool-size` for `poolSize`, and for `a,b` no index. */
+function asWritten(issue: StandardIssue, written: unknown, tried: unknown): StandardIssue {
+  const path: PropertyKey[] = [];
+  for (const key of keysOf(issue)) {
+    const parent = valueAt(written, path);
+    if (typeof parent === "string") break;
+    const names = key in Object(parent) ? [] : Object.keys(Object(parent));
+    path.push(names.find((name) => camelCased(name) === key) ?? key);
+  }
+  const refused = valueAt(tried, keysOf(issue));
+  return {
+    ...issue,
+    message: issue.message,
+    path,
+    actual: issue.actual ?? (typeof refused === "string" ? refused : undefined),
+  };
 }
 
 /** The last is the most telling one, so that the final complaint is about that. */
@@ -42,8 +61,12 @@ function withCamelCase(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withCamelCase);
   const copy = Object.fromEntries(Object.entries(value).map(([key, field]) => [key, withCamelCase(field)]));
   for (const [key, field] of Object.entries(copy)) {
-    const name = key.replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
+    const name = camelCased(key);
     if (!(name in copy)) Object.defineProperty(copy, name, { value: field, writable: true });
   }
   return copy;
+}
+
+function camelCased(key: string): string {
+  return key.replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
 }
