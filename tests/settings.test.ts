@@ -83,6 +83,13 @@ test("a complaint of a schema that does not describe itself is about the key as 
   });
 });
 
+test("a secret is masked when it has been trimmed, and when another is part of it", async () => {
+  const password = z.string().trim().refine(() => false, { error: ({ input }) => `got ${input}.` });
+  await assert.rejects(bind("x.password: ' hunter2 '", z.object({ password })), /got \*{6}\./);
+  const both = v.pipe(v.record(v.string(), v.string()), v.check(() => false, ({ input }) => `got ${input.password}.`));
+  await assert.rejects(bind("x: {token: hunt, password: hunter2}", both), /got \*{6}\./);
+});
+
 test("a manifest without the code for a schema says what to add", async () => {
   const app = standalone(openManifest({ format: 3, sources: [], extensions: [], files: [], packages: [] }));
   await using context = await app.run(isolated());

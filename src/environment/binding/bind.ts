@@ -72,6 +72,10 @@ function explain(issue: Issue, place: Place, { places, nearMiss }: { places: Pla
 }
 
 function withoutSecrets({ message, received }: Issue, places: Place[]): string {
-  const secrets = places.flatMap(({ found }) => found && isSecret(found) ? [received, found.text] : []);
-  return secrets.reduce<string>((text, secret) => secret ? text.replaceAll(secret, MASK) : text, message);
+  const secrets = places.flatMap(({ found }) => found && isSecret(found) ? [received ?? "", found.text.trim()] : []);
+  // Longest first, since one may be part of another.
+  return secrets.sort((a, b) => b.length - a.length).reduce(
+    (text, secret) => secret ? text.replaceAll(secret, MASK) : text,
+    message,
+  );
 }
