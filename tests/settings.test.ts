@@ -137,6 +137,11 @@ test("a secret that a placeholder changes gets a warning with its key, and one t
   assert.doesNotMatch(`${warnings}`, /k9/);
 });
 
+test("a secret whose placeholder is escaped, as the warning advises, gets none", async () => {
+  const use = (environment) => assert.equal(environment.get("db.password"), "k9${a:b}Q");
+  assert.deepEqual(await warningsOf({ env: { DB_PASSWORD: "k9\\${a:b}Q" } }, use), []);
+});
+
 test("Spring's guards and unread kinds of import get a warning, from any source", async () => {
   const warnings = await warningsOf({
     env: { SPRING_SECURITY_USER_PASSWORD: "hunter2" },

@@ -32,6 +32,7 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
   const used = [property];
   const trail = [property];
   const place = () => `${quote(property.key)} (${whereSet(property)})`;
+  /** How many placeholders have been replaced. An escaped one is not. */
   let count = 0;
   let scanned = 0;
 
@@ -51,23 +52,23 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
       result += text[open - 1] === "\\"
         ? text.slice(from, open - 1) + text.slice(open, close + 1)
         : text.slice(from, open) + replace(text.slice(open + 2, close), depth + 1);
-      checkLimits(depth, ++count, result.length);
+      checkLimits(depth, count, result.length);
       from = close + 1;
     }
     return result + text.slice(from);
   };
 
   const valueOf = (owner: Property, depth: number): string => {
+    const before = count;
     const text = expand(owner.value, depth);
-    if (text !== owner.value && mayBeMisread(owner)) {
-      warnOf(owner, CHANGED_SECRET);
-    }
+    if (count > before && mayBeMisread(owner)) warnOf(owner, CHANGED_SECRET);
     return text;
   };
 
   const find = (key: string) => key.length > MAX_KEY_LENGTH ? undefined : findAll(sources, key)[0];
 
   const replace = (body: string, depth: number): string => {
+    count++;
     const colon = defaultSeparatorIn(body);
     const key = expand(body.slice(0, colon), depth).replaceAll("\\:", ":");
     const hasDefault = colon < body.length;
