@@ -65,6 +65,35 @@ test("config --schema describes the application's keys and Vernal's, and the bui
   assert.match(read(cwd, "application.schema.json"), /Connections/);
 });
 
+test("config --schema leaves out a default with a secret anywhere in it", async () => {
+  const cwd = project({
+    "src/app.ts": `import * as v from "valibot"; import { settings } from "vernal";
+      export const app = settings("app", v.object({
+        db: v.optional(v.object({ password: v.string() }), { password: "hunter2" }),
+        tokens: v.optional(v.array(v.string()), ["hunter2"]),
+        credentials: v.object({ value: v.optional(v.string(), "hunter2"), ttl: v.optional(v.number(), 60) }),
+      }));`,
+  });
+  const { stdout } = await vernal(cwd, "config", "--schema");
+  assert.equal(JSON.parse(stdout).definitions["app.credentials.ttl"].default, 60);
+  assert.ok(!stdout.includes("hunter2"));
+});
+
+test("config --schema follows a schema into itself twice, by however many fields it gets there", async () => {
+  const cwd = project({
+    "src/app.ts": `import { scope } from "arktype"; import * as v from "valibot"; import { settings } from "vernal";
+      const fields = (field) => ({ a: field(), b: field(), c: field(), d: field() });
+      const inner = v.object(fields(() => v.optional(v.lazy(() => inner))));
+      const outer = v.lazy(() => v.object(fields(() => v.optional(outer))));
+      const { node } = scope({ node: { "a?": "node", "b?": "node", "c?": "node" } }).export();
+      export const all = [settings("inner", inner), settings("outer", outer), settings("ark", node)];`,
+  }, ["arktype"]);
+  const { definitions } = JSON.parse((await vernal(cwd, "config", "--schema")).stdout);
+  for (const prefix of ["inner", "outer", "ark"]) {
+    assert.deepEqual([definitions[`${prefix}.a.b`].type, definitions[`${prefix}.a.b.c`]], [["object", "null"], {}]);
+  }
+});
+
 test("a manifest brings what its schemas and files need, bundled too, and the types are inferred", async () => {
   const cwd = project({
     "application.yaml": "db: {port: 1, proxy: ~, pid: '${PID}'}",

@@ -1,7 +1,7 @@
 // Describes the keys to an editor. It is the schema of one file, not of the bound value: no key is required, since
 // another source may set it, any value may be a placeholder, and a key has several spellings.
 import { looksSecret } from "../../base/secrets.ts";
-import { isList, isUntyped, type Shape } from "../../environment/binding/shape.ts";
+import { hasOptions, isList, isUntyped, type Shape } from "../../environment/binding/shape.ts";
 import { dashed, relaxed, splitKey } from "../../environment/names.ts";
 import { annotationsOf, type Json, keyPatternOf, scalarOf } from "./json-scalars.ts";
 import { ownSettings } from "./own-keys.ts";
@@ -54,7 +54,7 @@ class SchemaWriter {
     for (const entries of fields.values()) {
       const name = dashed(entries[0][0]);
       const inner = [...trail, { name, shapes: [...entries.map(([, field]) => field), ...objectsOfRecords] }];
-      const id = inner.map(({ name }) => name).join(".");
+      const id = idOf(inner);
       this.definitions[id] = this.#value(inner);
       // A file may also write any run of the parts with dots, as in `db.pool-size: 5`.
       for (const below of Object.keys(this.definitions).filter((other) => other === id || other.startsWith(`${id}.`))) {
@@ -84,10 +84,9 @@ class SchemaWriter {
     const { shapes } = trail.at(-1)!;
     const notes: Json = Object.assign({}, ...shapes.map(annotationsOf).reverse());
     // A default may come from the machine that writes the schema.
-    if (looksSecret(trail.at(-1)!.name, `${notes.default}`) && typeof notes.default === "string") delete notes.default;
+    if (hasSecret(idOf(trail), notes.default)) delete notes.default;
     const alternatives = shapes.flatMap((shape) => alternativesOf(shape));
-    const repeats = trail.filter((step) => step.shapes[0] === shapes[0]).length;
-    if (repeats > MAX_REPEATS || trail.length > MAX_DEPTH || alternatives.some(isUntyped)) return notes;
+    if (repeatsIn(trail) > MAX_REPEATS || trail.length > MAX_DEPTH || alternatives.some(isUntyped)) return notes;
     const objects = alternatives.filter((shape) => !isScalar(shape) && !isList(shape));
     const options = [
       ...objects.length ? [this.object(objects, trail)] : [],
@@ -105,6 +104,29 @@ class SchemaWriter {
     if (!items) return { type, items: schemaOf(item ?? value!, "*") };
     return { type, items: items.map((item, index) => schemaOf(item, `*${index}`)), additionalItems: !!rest };
   }
+}
+
+function idOf(trail: Trail): string {
+  return trail.map(({ name }) => name).join(".");
+}
+
+/** Only text counts, so that the default of `token-ttl` is still shown. */
+function hasSecret(key: string, value: unknown): boolean {
+  if (typeof value === "string") return looksSecret(key, value);
+  return Object.entries(value ?? {}).some(([name, part]) => hasSecret(`${key}.${name}`, part));
+}
+
+/** How many steps of a trail come back to a schema that it has already passed through. */
+function repeatsIn(trail: Trail): number {
+  const marks = trail.map(({ shapes }) => shapes.flatMap(marksOf));
+  return marks.filter((own, at) => marks.slice(0, at).flat().some((mark) => own.includes(mark))).length;
+}
+
+/** What a shape is known by when it comes again. A getter may make a new shape each time, so it counts itself. */
+function marksOf(shape: Shape): unknown[] {
+  if (shape.wrapped) return marksOf(shape.wrapped);
+  if (hasOptions(shape)) return (shape.options as Shape[]).flatMap(marksOf);
+  return [...shape.getter ? [shape.getter] : [], ...alternativesOf(shape).filter((shape) => !isScalar(shape))];
 }
 
 function isScalar(shape: Shape): boolean {

@@ -15,6 +15,12 @@ interface Unrepresentable {
   readonly unit?: unknown;
 }
 
+interface Document {
+  readonly root: JsonSchema;
+  /** The shape for each reference, so that a schema which contains itself has one shape. */
+  readonly referred: Map<string, Shape>;
+}
+
 /** `undefined` if the library cannot describe this schema. */
 export function shapeOfJsonSchema(standard: { vendor: string; jsonSchema?: Converter }): Shape | undefined {
   let root: JsonSchema | undefined;
@@ -24,7 +30,7 @@ export function shapeOfJsonSchema(standard: { vendor: string; jsonSchema?: Conve
   } catch {
     return undefined;
   }
-  return root && translate(root, root);
+  return root && translate(root, { root, referred: new Map() });
 }
 
 function beyondJson({ code, base, domain, unit }: Unrepresentable): JsonSchema {
@@ -33,21 +39,21 @@ function beyondJson({ code, base, domain, unit }: Unrepresentable): JsonSchema {
   return code === "domain" ? { ...base, type: domain } : base;
 }
 
-function translate(schema: JsonSchema | boolean, root: JsonSchema): Shape {
+function translate(schema: JsonSchema | boolean, document: Document): Shape {
   if (typeof schema === "boolean") return { type: schema ? "unknown" : "never" };
-  const structure = structureOf(schema, root);
+  const structure = structureOf(schema, document);
   const shape: Shape = {
     ...structure,
     pipe: [structure, ...stepsOf(schema)],
-    "~standard": { validate: (value) => matches(value, schema, root) ? { value } : { issues: [] } },
+    "~standard": { validate: (value) => matches(value, schema, document.root) ? { value } : { issues: [] } },
   };
   return "default" in schema ? { type: "optional", wrapped: shape, default: schema.default } : shape;
 }
 
-function structureOf(schema: JsonSchema, root: JsonSchema): Shape {
-  const inner = (schema: JsonSchema | boolean) => translate(schema, root);
+function structureOf(schema: JsonSchema, document: Document): Shape {
+  const inner = (schema: JsonSchema | boolean) => translate(schema, document);
   const { $ref, type, allOf, anyOf = schema.oneOf } = schema;
-  if ($ref) return { type: "lazy", getter: () => inner(referredTo($ref, root)) };
+  if ($ref) return { type: "lazy", getter: () => shapeReferredTo($ref, document) };
   if ("const" in schema || schema.enum) return shapeOfValues(schema.enum ?? [schema.const]);
   if (anyOf) return { type: "union", options: textLast(anyOf).map(inner) };
   if (Array.isArray(type)) {
@@ -60,6 +66,12 @@ function structureOf(schema: JsonSchema, root: JsonSchema): Shape {
   }
   if (allOf && !type) return { type: "intersect", options: allOf.map(inner) };
   return { type: type === "integer" ? "number" : type ?? "unknown" };
+}
+
+function shapeReferredTo(reference: string, document: Document): Shape {
+  const { root, referred } = document;
+  if (!referred.has(reference)) referred.set(reference, translate(referredTo(reference, root), document));
+  return referred.get(reference)!;
 }
 
 /** A library may list a union's options in any order, and one that takes any text would leave nothing to the others. */
