@@ -2,7 +2,7 @@
 // nobody expects them, or leave them open. Those under `server` and `management` belong to the server and the actuator.
 import type { Environment } from "../environment/environment.ts";
 import { warnOf } from "../environment/layer.ts";
-import { childrenOf, cursorsAt, descendAll } from "../environment/lookup.ts";
+import { cursorsAt, descendAll } from "../environment/lookup.ts";
 import { splitKey } from "../environment/names.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 
@@ -36,9 +36,7 @@ export function basePathOf(environment: Environment): string {
 /** Warns once for each row of the table that any source sets. */
 export function warnOfKeysNotObeyed(sources: readonly PropertySource[]): void {
   const cursors = cursorsAt(sources, ["vernal"]);
-  const sections = cursors.flatMap(({ branch }) => branch ? [...childrenOf(branch, "relaxed").keys()] : []);
   for (const key of NOT_OBEYED) {
-    if (!sections.includes(key.split(".")[0])) continue;
     const property = descendAll(cursors, splitKey(key)).find(({ branch }) => branch)?.branch?.properties[0];
     if (property) warnOf(property, "has no effect in Vernal. Do it in a route or a middleware.");
   }
