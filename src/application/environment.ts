@@ -44,7 +44,8 @@ export async function prepareEnvironment(
   // Only now, so that the parent's imports and profiles are not acted on a second time.
   if (parent) layers.push(...parent.environment.sources);
   await callbacks?.postProcess("after files", step);
-  for (const source of layers) source["~layer"].log = services.log;
+  const own = layers.filter((source) => !parent?.environment.sources.includes(source));
+  for (const source of own) source["~layer"].log = services.log;
   warnOfKeysNotObeyed(layers);
   return layers.slice();
 }

@@ -62,7 +62,7 @@ function explain(issue: Issue, place: Place, { places, nearMiss }: { places: Pla
   if (issue.input !== undefined) {
     // A check of a whole object may quote any secret below it, and one after a transform a part of the secret above it.
     const related = places.filter((at) => isAtOrBelow(at, place) || isAtOrBelow(place, at));
-    const origin = set ?? related.find(({ found }) => found)?.found!.used[0];
+    const origin = set ?? related.find(({ found }) => found)?.found?.used[0];
     place.problem = { text: withoutSecrets(issue, related) + (origin ? ` (${whereSet(origin)})` : "") };
   } else if (set) {
     place.problem = { text: `it has keys or items, where one value was expected (${whereSet(set)})` };
