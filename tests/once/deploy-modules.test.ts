@@ -151,7 +151,7 @@ for (const [target, [command, ...args]] of Object.entries(RUN)) {
       "inner@2": { "index.js": 'module.exports = "two";' },
     });
     assert.match(
-      await build(cwd, target, "--entry", "lib/entry.ts", "--external", "outer", "--keep-names"),
+      await build(cwd, target, "--entry", "lib/entry.ts", "--external", "outer"),
       /Copied with.*outer/,
     );
     const dist = moved(join(cwd, "dist"));

@@ -39,7 +39,7 @@ export function compose(last: SourceMap, first: SourceMap): SourceMap {
   const earlier = decode(first.mappings);
   return withSegments(first.sources, last, ([column, , line, sourceColumn]) => {
     const origin = line === undefined ? undefined : segmentAt(earlier[line], sourceColumn!);
-    return origin?.length === 4 ? [column, origin[1], origin[2], origin[3]] : undefined;
+    return origin && origin.length !== 1 ? [column, origin[1], origin[2], origin[3]] : undefined;
   });
 }
 
@@ -68,7 +68,7 @@ function withSegments(
       segment.length > 1 || all[index - 1]?.length > 1
     );
     return changed.map((segment) =>
-      segment.map((value, field) => {
+      segment.map((value = 0, field) => {
         const step = value - previous[field];
         previous[field] = value;
         return digitsOf(step);

@@ -4,6 +4,8 @@ import { bundle } from "../bundler.ts";
 import { warn } from "../command.ts";
 import { frontsOf, generatedModules, redirectImports, type Survey } from "./fronts.ts";
 import { loadedBefore, reachableOutputs } from "./loads.ts";
+import { portableMap } from "./maps.ts";
+import { withFewerNames } from "./names.ts";
 import { chunksBefore } from "./order.ts";
 import type { Resolution } from "./packages.ts";
 import type { Job } from "./targets.ts";
@@ -21,6 +23,13 @@ export interface BundledChunk {
   readonly load?: { readonly module: string; readonly importers: readonly (readonly [string, string])[] };
 }
 
+/** An import statement or a `require` of one of Node's modules. */
+export interface BuiltinUse {
+  readonly id: string;
+  readonly importer: string;
+  readonly isRequired: boolean;
+}
+
 /** The application, cut at each `import()`. */
 export interface Bundled {
   /** The entry's comes first. */
@@ -28,6 +37,7 @@ export interface Bundled {
   readonly exports: readonly string[];
   /** Files that the code imports and that are not code, by name. */
   readonly assets: Readonly<Record<string, Uint8Array>>;
+  readonly builtins: readonly BuiltinUse[];
 }
 
 const OUTDIR = "unwritten";
@@ -73,11 +83,16 @@ export async function split(job: Job, resolution: Resolution, setup: string): Pr
     minifyIdentifiers: true,
     // Chunks that become functions are minified then. Until that, their imports and exports have lines of their own.
     ...target.chunks === "modules" && { minifyWhitespace: true, lineLimit: 500 },
-    keepNames,
+    keepNames: true,
     sourcemap: "external",
     sourcesContent: false,
   });
-  return { ...filesOf(second, survey, root), exports };
+  const { chunks, assets } = filesOf(second, survey, root);
+  const lighter = (chunk: BundledChunk): BundledChunk => ({
+    ...chunk,
+    code: withFewerNames({ code: chunk.code, map: portableMap(chunk.map, root) }),
+  });
+  return { chunks: keepNames ? chunks : chunks.map(lighter), assets, exports, builtins: builtinsOf(second.metafile) };
 }
 
 function exportsOfEntry({ metafile, outputFiles }: Result, root: string): string[] {
@@ -90,7 +105,7 @@ function exportsOfEntry({ metafile, outputFiles }: Result, root: string): string
   return metafile.outputs[`${OUTDIR}/entry.js`].exports;
 }
 
-function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string): Omit<Bundled, "exports"> {
+function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string): Pick<Bundled, "chunks" | "assets"> {
   const files = new Map(outputFiles.map((file) => [file.path, file]));
   const fileAt = (path: string) => files.get(join(root, path));
   const targets = new Map([...survey.fronts].map(([module, { name }]) => [name, module]));
@@ -110,6 +125,17 @@ function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string
   });
   const assets = paths.filter((path) => !code.has(path)).map((path) => [basename(path), fileAt(path)!.contents]);
   return { chunks, assets: Object.fromEntries(assets) };
+}
+
+function builtinsOf(metafile: Metafile): BuiltinUse[] {
+  return reachableOutputs(metafile, [START]).map((path) => metafile.outputs[path]).flatMap(({ inputs, imports }) =>
+    Object.keys(inputs).flatMap((importer) =>
+      (metafile.inputs[importer]?.imports ?? [])
+        .filter(({ kind, path }) => kind !== "dynamic-import" && path.startsWith("node:"))
+        .filter(({ path }) => imports.some((kept) => kept.path === path))
+        .map(({ path, kind }) => ({ id: path, importer, isRequired: kind === "require-call" }))
+    )
+  );
 }
 
 function importersOf(inputs: Metafile["inputs"], module: string): [importer: string, specifier: string][] {

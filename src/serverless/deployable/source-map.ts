@@ -1,11 +1,14 @@
 /** As much of a source map as says where code came from. */
 export interface SourceMap {
   sources: string[];
+  names?: string[];
   mappings: string;
 }
 
-/** A column of generated code and, if it has an origin, that source's index, line and column. All count from 0. */
-export type Segment = [column: number] | [column: number, source: number, line: number, sourceColumn: number];
+/** A column of generated code and, if it has an origin, that source's index, line, column and name. All count from 0. */
+export type Segment =
+  | [column: number]
+  | [column: number, source: number, line: number, sourceColumn: number, name?: number];
 
 export const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -26,7 +29,7 @@ export function decode(mappings: string): Segment[][] {
       fields[field++] += bits & 1 ? -(bits >>> 1) : bits >>> 1;
       bits = shift = 0;
       if (index + 1 < text.length && text[index + 1] !== ",") continue;
-      segments.push(field < 4 ? [fields[0]] : [fields[0], fields[1], fields[2], fields[3]]);
+      segments.push(fields.slice(0, field < 4 ? 1 : field) as Segment);
       field = 0;
       index++; // Past the comma.
     }

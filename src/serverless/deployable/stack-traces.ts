@@ -18,7 +18,7 @@ export function mapStackTraces(findMap: FindMap): void {
     if (!decoded.has(file)) decoded.set(file, decodedMapOf(file, findMap));
     const map = decoded.get(file);
     const segment = segmentAt(map?.lines[line - 1], column - 1);
-    if (segment?.length !== 4) return undefined;
+    if (!segment || segment.length === 1) return undefined;
     return `${map!.sources[segment[1]]}:${segment[2] + 1}:${segment[3] + 1}`;
   };
 
