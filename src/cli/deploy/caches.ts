@@ -9,7 +9,7 @@ import { importOwn, indexLiteral, withOwnCode } from "./generated.ts";
 import { NODE_ADAPTER } from "./node-adapter.ts";
 import type { BundledChunk } from "./split.ts";
 import type { Job } from "./targets.ts";
-import { type Lesson, type Remark, SAYS } from "./trainer.ts";
+import { type Lesson, NAME_IT_EXTERNAL, NOT_FOUND, type Remark, SAYS } from "./trainer.ts";
 
 const TIME_LIMIT = 60_000;
 
@@ -96,6 +96,8 @@ async function runTrainer(
   }
   throw new CommandError(
     `In training, the application ${what}${output && `. Its output:\n${output}`}`,
-    "Give the build the variables and services that the application needs, or build without --train.",
+    NOT_FOUND.test(output)
+      ? NAME_IT_EXTERNAL
+      : "Give the build the variables and services that the application needs, or build without --train.",
   );
 }

@@ -28,6 +28,10 @@ export type Remark = { doing: string } | { warning: string } | { done: true };
 
 export const SAYS = "@vernal-trainer ";
 
+export const NOT_FOUND = /Cannot find (module|package) /;
+export const NAME_IT_EXTERNAL =
+  "Install what is missing. If a package loads it by a computed name, name that package with --external.";
+
 interface Entry {
   handler?(event: object, context: object): Promise<{ statusCode?: number }>;
   default?: { fetch?(request: Request, env: object, context: object): Promise<Response> };
@@ -53,11 +57,7 @@ export async function train(index: Index, lesson: Lesson): Promise<void> {
   if (lesson.paths.length) await request(() => importChunk(index.chunks[0]), lesson.paths);
   for (const chunk of lesson.harmless) {
     say({ doing: `evaluate ${chunk.slice(2)}` });
-    await withoutStarting(() => importChunk(chunk)).catch((error) => {
-      say({
-        warning: `${chunk.slice(2)} threw when it was evaluated, so its cache has less in it: ${messageOf(error)}`,
-      });
-    });
+    await withoutStarting(() => importChunk(chunk)).catch((error) => say({ warning: meaningOf(error, chunk) }));
   }
 
   const save = (exposesGc: boolean) => {
@@ -72,6 +72,15 @@ export async function train(index: Index, lesson: Lesson): Promise<void> {
   save(false);
   say({ done: true });
   process.exit(0);
+}
+
+/** Most errors may be for want of the host's variables or services. A module that is missing will be missing there too. */
+function meaningOf(error: unknown, chunk: string): string {
+  const [name, message] = [chunk.slice(2), messageOf(error)];
+  if (!NOT_FOUND.test(message)) return `${name} threw when it was evaluated, so its cache has less in it: ${message}`;
+  return `${name} will fail when it is deployed, as it did in the build: ${
+    message.split("\n")[0]
+  }\n${NAME_IT_EXTERNAL}`;
 }
 
 /** A run's very first callback never returns, so nothing of the application runs. */
