@@ -48,7 +48,7 @@ test("what the application writes beside its code during a build, or makes code 
   });
   const { code, all } = await launch("node", [CLI, "build", "--target=lambda"], { cwd, env: { WORD: "canary" } }).done;
   assert.equal(code, 0, all);
-  assert.doesNotMatch(all, /warning/);
+  assert.doesNotMatch(all, /warning(?!.*exports no handler)/);
   assert.match(all, /no export named handler/);
   assert.deepEqual(withCanary(cwd), []);
   assert.deepEqual(readdirSync(cwd).filter((name) => name.startsWith(".vernal")), []);

@@ -1,23 +1,25 @@
 import { realpathSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { join, relative } from "node:path";
 import process from "node:process";
 import { CommandError, note, say, warn } from "../command.ts";
 import { findPackage } from "../project.ts";
 import { findRuntime, type Installed } from "../runtimes.ts";
 import { toBytecode } from "./bytecode.ts";
 import { makeCaches } from "./caches.ts";
+import { checkEntry } from "./entry.ts";
 import { copyPackages, hasAddon } from "./externals.ts";
 import { replaceFolder, writeFiles, writeMarker } from "./folder.ts";
 import { type Mapped, toFunction } from "./functions.ts";
+import { gather, gatherWorker } from "./gather.ts";
 import { indexOf, requireLine, setupOf, STACK_MAPS } from "./generated.ts";
 import { oneLineDown, portableMap, withoutPackages } from "./maps.ts";
-import { lighterAdapter, NODE_ADAPTER } from "./node-adapter.ts";
-import { copyOwnFiles, META, type OwnFiles, ownFiles } from "./own-files.ts";
-import { packages, type Resolution, type Unbundled } from "./packages.ts";
+import { NODE_ADAPTER } from "./node-adapter.ts";
+import { copyOwnFiles } from "./own-files.ts";
+import type { Unbundled } from "./packages.ts";
 import { kilobytes, sizesOf } from "./sizes.ts";
-import { type Bundled, split } from "./split.ts";
+import type { Bundled } from "./split.ts";
 import type { Job } from "./targets.ts";
-import { bundlingOf, deployConfigOf, readWranglerConfig } from "./wrangler.ts";
+import { deployConfigOf, readWranglerConfig } from "./wrangler.ts";
 import { zipOf } from "./zip.ts";
 
 const ZIP = "function.zip";
@@ -27,20 +29,9 @@ export async function deploy(job: Job): Promise<void> {
   const { project: { root }, target } = job;
   const compiler = target.chunks === "functions" ? compilerFor(job) : undefined;
   const wrangler = target.name === "workers" ? readWranglerConfig(job.project) : undefined;
-  const unbundled: Unbundled = { packages: new Map(), urls: new Set() };
-  const named: OwnFiles = new Map();
-  const resolution: Resolution = wrangler ? { options: bundlingOf(wrangler), plugins: [packages(job, unbundled)] } : {
-    options: {
-      loader: { ".node": "copy" },
-      define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename", [META]: "import.meta" },
-    },
-    plugins: [
-      packages(job, unbundled),
-      ...target.name === "node" && !job.nativeFetch ? [lighterAdapter()] : [],
-      ownFiles(job, named),
-    ],
-  };
-  const bundled = await split(job, resolution, await setupOf(job, compiler));
+  const setup = await setupOf(job, compiler);
+  const { bundled, unbundled, files } = await (wrangler ? gatherWorker(job, wrangler, setup) : gather(job, setup));
+  checkEntry(job, bundled);
 
   await replaceFolder(job.out, async (folder) => {
     writeMarker(folder, job, bundled.exports);
@@ -49,9 +40,7 @@ export async function deploy(job: Job): Promise<void> {
     if (wrangler) writeFiles(folder, { "wrangler.json": deployConfigOf(wrangler, job, bundled.chunks.length > 1) });
     say(`\n${sizesOf(bundled.chunks, { folder, root })}\n`);
     copyUnbundled(job, unbundled, folder);
-    const isBundled = (module: string) =>
-      bundled.chunks.some(({ modules }) => Object.keys(modules).some((path) => resolve(root, path) === module));
-    const copied = copyOwnFiles(new Map([...named].filter(([module]) => isBundled(module))), job, folder);
+    const copied = copyOwnFiles(files, job, folder);
     if (copied.length) say(`Copied, since the code names them: ${copied.join(", ")}`);
     if (compiler?.name === "node") await makeCaches(job, bundled.chunks, { folder, node: compiler });
     if (target.name === "lambda") writeZip(job, folder);

@@ -7,6 +7,7 @@ import { warn } from "../command.ts";
 import { PRIVATE_FILE } from "./externals.ts";
 import { isWithin } from "./folder.ts";
 import { portablePath } from "./maps.ts";
+import { filesNamedIn } from "./mentions.ts";
 import { packageOf } from "./packages.ts";
 import type { Job } from "./targets.ts";
 
@@ -15,16 +16,6 @@ export type OwnFiles = Map<string, string[]>;
 
 /** Stands for `import.meta` in CommonJS, where the real thing would turn the file into an ES module. */
 export const META = "__vernalMeta";
-
-const TEXT = String.raw`["'\x60]([^"'\x60$\n]+)["'\x60]`;
-const FOLDER = String.raw`(?:__dirname|import\.meta\.dirname|import\.meta\.url\)\))`;
-const MENTIONS = [
-  String.raw`new URL\(\s*(${TEXT})\s*,\s*import\.meta\.url`,
-  String.raw`${FOLDER}((?:\s*[,+]\s*${TEXT})+)`,
-  String.raw`\$\{${FOLDER}\}([^\x60$\n]+)`,
-];
-/** The bundler does not follow a `require` that a module has made for itself. */
-const OWN_REQUIRE = String.raw`(?:\brequire|import\.meta\.url\))\((?=.\.)(${TEXT})`;
 
 /** Files and folders of the project that are left behind, though the code names them. */
 const SECRET_FILE = /\.(pem|key|p12|pfx|jks)$|^id_[a-z\d]+$|secret|credential/i;
@@ -36,7 +27,7 @@ export function ownFiles({ project: { root }, entry, out }: Job, found: OwnFiles
       onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: "file" }, async ({ path }) => {
         const code = readFileSync(path, "utf8");
         if (!/__dirname|import\.meta/.test(code)) return undefined;
-        const files = filesNamedIn(code, dirname(path)).filter((file) => !isWithin(file, path) && !isWithin(out, file));
+        const files = filesNamedIn(code, path).filter((file) => !isWithin(out, file));
         // Only the entry is the main module, whichever chunk the others end up in.
         const define: Record<string, string> = path !== entry && code.includes("import.meta.main")
           ? { "import.meta.main": "false" }
@@ -47,15 +38,6 @@ export function ownFiles({ project: { root }, entry, out }: Job, found: OwnFiles
       });
     },
   };
-}
-
-function filesNamedIn(code: string, folder: string): string[] {
-  const patterns = code.includes("createRequire") ? [...MENTIONS, OWN_REQUIRE] : MENTIONS;
-  const paths = patterns.flatMap((pattern) => [...code.matchAll(new RegExp(pattern, "g"))]).map(([, words]) => {
-    const parts = [...words.matchAll(new RegExp(TEXT, "g"))].map((match) => match[1]);
-    return resolve(join(folder, ...parts.length ? parts : [words]));
-  });
-  return [...new Set(paths)].filter((path) => existsSync(path) && basename(path) !== "node_modules");
 }
 
 /** Where in the deployable a module is said to be. */
@@ -72,12 +54,14 @@ async function relocated(
     url: new URL(${JSON.stringify(place.split("/").map(encodeURIComponent).join("/"))}, ${META}.url).href,
     filename: ${META}.dirname + ${JSON.stringify(`/${place}`)},
     dirname: ${META}.dirname + ${JSON.stringify(`/${posix.dirname(place)}`)},
+    resolve: (name) => name[0] === "." ? new URL(name, __vernalHere.url).href : ${META}.resolve(name),
   };`;
   const moved = place && {
     __dirname: "__vernalHere.dirname",
     __filename: "__vernalHere.filename",
     "import.meta.dirname": "__vernalHere.dirname",
     "import.meta.filename": "__vernalHere.filename",
+    "import.meta.resolve": "__vernalHere.resolve",
     "import.meta.url": "__vernalHere.url",
   };
   const { outputFiles: [{ text }] } = await build({

@@ -18,7 +18,7 @@ export interface Resolution {
 
 /** What was not bundled. */
 export interface Unbundled {
-  /** The folder of each package to copy, by name. */
+  /** The folder of each package to copy, by name. One that is here from the first is not bundled. */
   readonly packages: Map<string, string>;
   /** URLs, which Deno fetches. */
   readonly urls: Set<string>;
@@ -52,7 +52,7 @@ export function packages(job: Job, unbundled: Unbundled): Plugin {
     if (folder && !addons.has(folder)) {
       addons.set(folder, name !== "vernal" && target.name !== "workers" && hasAddon(folder));
     }
-    if (folder && (external.includes(name) || addons.get(folder))) {
+    if (folder && (external.includes(name) || addons.get(folder) || unbundled.packages.get(name) === folder)) {
       if ((unbundled.packages.get(name) ?? folder) !== folder) {
         return {
           errors: [{ text: `Two versions of ${name} are imported, and only one can be copied beside the code` }],
