@@ -2,7 +2,6 @@
 // every name back, by a call after each function and class, but thousands of those calls slow a start. So the calls
 // that are not worth their cost are blanked out. Nothing moves, and the map stays true.
 import { decode, type SourceMap } from "../../serverless/deployable/source-map.ts";
-import type { Mapped } from "./functions.ts";
 
 /** esbuild's name for the function that it calls, which the map remembers. */
 const HELPER = "__name";
@@ -15,12 +14,12 @@ interface Naming {
   readonly source: string;
   readonly name: string;
   readonly isClass: boolean;
-  /** From where to where the text is that does the naming, which is all but what is named and its brackets. */
+  /** From where to where the text is that does the naming. */
   readonly spans: readonly (readonly [number, number])[];
 }
 
 /** The code of a chunk that was bundled with `keepNames`, less the naming of plain functions. */
-export function withFewerNames({ code, map }: Mapped): string {
+export function withFewerNames(code: string, map: SourceMap): string {
   const spans = namingsIn(code, map).filter((naming) => !matters(naming)).flatMap(({ spans }) => spans);
   let [result, done] = ["", 0];
   for (const [from, to] of spans.sort(([a], [b]) => a - b)) {
@@ -76,7 +75,11 @@ function longCall(code: string, start: number, at: number): Call | undefined {
   // A package's own map may give a whole line one origin, so the origin alone is no proof.
   const text = code.slice(start, end);
   if (text.split("(").length !== text.split(")").length) return undefined;
-  return { name: last[2], isClass: false, spans: [[start, start + callee[0].length], [at - last[1].length, end - 1]] };
+  // V8 compiles a function in brackets at once, used or not. So they go too, where it is the whole of a value.
+  const isWhole = matchAt(/(?<=(?:[^=!<>]=|:)\s*(?:\/\* @__PURE__ \*\/\s*)?)/y, code, start) &&
+    matchAt(/\s*[,;)}]/y, code, end) && !/\bin\b/.test(text);
+  const [opened, closed] = [start + callee[0].length + (isWhole ? 1 : 0), isWhole ? end : end - 1];
+  return { name: last[2], isClass: false, spans: [[start, opened], [at - last[1].length, closed]] };
 }
 
 function matchAt(sticky: RegExp, code: string, at: number): RegExpExecArray | null {

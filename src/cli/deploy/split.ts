@@ -90,7 +90,7 @@ export async function split(job: Job, resolution: Resolution, setup: string): Pr
   const { chunks, assets } = filesOf(second, survey, root);
   const lighter = (chunk: BundledChunk): BundledChunk => ({
     ...chunk,
-    code: withFewerNames({ code: chunk.code, map: portableMap(chunk.map, root) }),
+    code: withFewerNames(chunk.code, portableMap(chunk.map, root)),
   });
   return { chunks: keepNames ? chunks : chunks.map(lighter), assets, exports, builtins: builtinsOf(second.metafile) };
 }
