@@ -35,7 +35,7 @@ With --target it then writes a deployable: a folder whose index.js does what the
   --out <folder>         Where to write the deployable (default: dist)
   --train <path>         Start the application and request this path, for a better code cache; repeat it for more
   --external <package>   Copy this package beside the code instead of bundling it; repeat it for more
-  --keep-names           Keep the names of functions and classes, for code that reads them
+  --keep-names           Keep the name of every function, not only of classes
   --native-fetch         On lambda and node, keep Node's own Request, Response and Headers`;
 
 export async function run(args: string[]): Promise<number | void> {
