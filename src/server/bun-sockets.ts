@@ -3,7 +3,6 @@
 import { type Deferred, deferred } from "../base/async.ts";
 import type { BunServer } from "../host/globals.ts";
 import type { Logger } from "../logging/logger.ts";
-import type { Fetch } from "./listener.ts";
 import type { Traffic } from "./traffic.ts";
 
 type HandlerName = "onOpen" | "onMessage" | "onClose" | "onError";
@@ -72,23 +71,13 @@ function contextOf(socket: BunSocket): object {
   };
 }
 
-/** All requests share the server as their `env`. A handshake gets a view of its own, which can tell of its socket. */
-export function notingHandshakes(traffic: Traffic): Fetch {
-  return (request, env) => {
-    if (!request.headers.has("upgrade")) return traffic.fetch(request, env);
-    const server = env as BunServer;
-    const upgrade: BunServer["upgrade"] = (request, options) => {
-      const closed = deferred();
-      const isUpgraded = server.upgrade(request, { ...options, data: { ...options?.data, "~closed": closed } });
-      if (isUpgraded) traffic.holdRequest(view, closed.promise);
-      return isUpgraded;
-    };
-    const view: object = new Proxy({ upgrade }, {
-      get(own, key) {
-        const value = Reflect.get(Object.hasOwn(own, key) ? own : server, key);
-        return typeof value === "function" ? value.bind(server) : value;
-      },
-    });
-    return traffic.fetch(request, view);
+/** Has each upgrade on this server keep its request's beans open for as long as its socket is. */
+export function noteHandshakes(server: BunServer, traffic: Traffic): void {
+  const upgrade = server.upgrade.bind(server);
+  server.upgrade = (request, options) => {
+    const closed = deferred();
+    const isUpgraded = upgrade(request, { ...options, data: { ...options?.data, "~closed": closed } });
+    if (isUpgraded) traffic.holdRequest(request, closed.promise);
+    return isUpgraded;
   };
 }

@@ -1,24 +1,24 @@
 import { type BunServer, globals } from "../host/globals.ts";
 import type { Logger } from "../logging/logger.ts";
-import { notingHandshakes, socketHandlers } from "./bun-sockets.ts";
+import { noteHandshakes, socketHandlers } from "./bun-sockets.ts";
 import { atDeadline, type Fetch, type Listener, type ListenOptions } from "./listener.ts";
 import type { Traffic } from "./traffic.ts";
 
-export function serveOnBun(traffic: Traffic, options: ListenOptions & { hasScopes?: boolean }, log: Logger): Listener {
-  const { port, hostname, path, tls, http2 = false, keepAliveTimeout = 0, hasScopes } = options;
+export function serveOnBun(traffic: Traffic, options: ListenOptions, log: Logger): Listener {
+  const { port, hostname, path, tls, http2 = false, keepAliveTimeout = 0 } = options;
   const idleTimeout = Math.ceil(keepAliveTimeout / 1000);
-  const fetch = hasScopes ? notingHandshakes(traffic) : traffic.fetch;
   const server = globals.Bun!.serve({
     ...path ? { unix: path } : { port, hostname },
     tls,
     http2,
-    fetch: idleTimeout ? sparingHandlers(fetch, idleTimeout) : fetch,
+    fetch: idleTimeout ? sparingHandlers(traffic.fetch, idleTimeout) : traffic.fetch,
     websocket: socketHandlers(traffic, log),
     // Bun would end a request that is quiet for ten seconds, share a port in use, and show errors to clients.
     idleTimeout,
     reusePort: false,
     development: false,
   });
+  noteHandshakes(server, traffic);
   return {
     port: server.port,
     async close(deadline) {

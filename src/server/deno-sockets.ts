@@ -22,7 +22,7 @@ export function notingSockets(traffic: Traffic): Fetch {
     request["~upgrade"] = (native) => {
       keepReadable(request, info as { remoteAddr?: object });
       upgraded = native();
-      follow(upgraded.socket, traffic, info!);
+      follow(upgraded.socket, traffic, request);
       return upgraded;
     };
     const response = traffic.fetch(request, info);
@@ -50,9 +50,9 @@ function answerTo({ socket, response: accepting }: Upgraded, response: Response)
   return accepting;
 }
 
-function follow(socket: WebSocket, traffic: Traffic, info: object): void {
+function follow(socket: WebSocket, traffic: Traffic, request: Request): void {
   const closed = deferred();
-  traffic.holdRequest(info, closed.promise);
+  traffic.holdRequest(request, closed.promise);
   socket.addEventListener("close", () => closed.resolve());
   socket.addEventListener("error", () => socket.readyState === socket.CLOSED && closed.resolve());
   socket.addEventListener("open", () =>

@@ -7,11 +7,8 @@ export type Fetch = (request: Request, env?: object) => Response | Promise<Respo
 /** The bean that answers requests. An application that has one serves HTTP. */
 export const FETCH_HANDLER: Token<{ fetch: Fetch }> = { "~kind": "token", name: "vernal.fetchHandler" };
 
-/**
- * Knows a host's WebSockets. If a response opens one, it gives a promise that settles when that has closed. `env` is
- * what the host passed along with the request.
- */
-export type WatchSocket = (response: Response, env: unknown) => Promise<unknown> | undefined;
+/** Knows a host's WebSockets. If the response to a request opens one, it gives a promise of that one's closing. */
+export type WatchSocket = (response: Response, request: Request) => Promise<unknown> | undefined;
 
 export const socketWatchers: ExtensionPoint<WatchSocket> = { kind: "socketWatcher" };
 

@@ -14,16 +14,11 @@ import { managementPort, publishPort, serverPort } from "./port.ts";
 import { Traffic } from "./traffic.ts";
 
 /** Which of an application's two servers, by the prefix of its keys. */
-interface Role {
-  readonly prefix: "server" | "management.server";
-  /** Whether its requests may have beans, which a WebSocket then keeps open. */
-  readonly hasScopes?: boolean;
-}
+type Prefix = "server" | "management.server";
 
 /** Listens as the keys say now, since a restore may have changed them. Returns what stops the server, if there is one. */
-export async function openServer(fetch: Fetch, services: Services, role: Role): Promise<Close | undefined> {
+export async function openServer(fetch: Fetch, services: Services, prefix: Prefix): Promise<Close | undefined> {
   const { environment: { sources }, settings, log } = services;
-  const { prefix } = role;
   const isMain = prefix === "server";
   if ((settings.current.webApplicationType ?? "server") !== "server") return undefined;
   const { port = 0, origin, serviceLink } = isMain ? serverPort(sources) : managementPort(sources);
@@ -33,7 +28,7 @@ export async function openServer(fetch: Fetch, services: Services, role: Role): 
   const options = { ...await listenOptions(services, prefix), port };
 
   const traffic = new Traffic(fetch);
-  const listener = await listen(traffic, { ...options, ...role }, services).catch((cause) => {
+  const listener = await listen(traffic, options, services).catch((cause) => {
     throw listenError(cause, { ...options, prefix, origin });
   });
   if (!options.path) publishPort(sources, isMain ? "server" : "management", listener.port!);
@@ -48,7 +43,7 @@ export async function openServer(fetch: Fetch, services: Services, role: Role): 
   };
 }
 
-async function listen(traffic: Traffic, options: ListenOptions & Role, services: Services): Promise<Listener> {
+async function listen(traffic: Traffic, options: ListenOptions, services: Services): Promise<Listener> {
   const { host: { runtime }, sources, log } = services;
   if (runtime === "workerd" || runtime === "other") throw new Error("this runtime has no ports");
   if (options.path) await (await import("./lazy/unix-socket.ts")).clearSocketPath(options.path, globals.process);
@@ -64,9 +59,8 @@ function listenError(cause: unknown, attempt: ListenOptions & { prefix: string; 
   const { port, path, prefix, origin } = attempt;
   if ((cause as { code?: string }).code === "EADDRINUSE") {
     const message = path ? `The socket ${path} is already in use` : `Port ${port} is already in use (${origin})`;
-    const action = `Stop the process that is listening on it, or set ${prefix}.${
-      path ? "address" : "port"
-    } to another.`;
+    const key = `${prefix}.${path ? "address" : "port"}`;
+    const action = `Stop the process that is listening on it, or set ${key} to another.`;
     return new VernalError("port-in-use", message, { cause, action });
   }
   const place = path ? `the socket ${path}` : `port ${port} (${origin})`;

@@ -14,14 +14,12 @@ export interface OpenSocket {
   terminate(): void;
 }
 
-/** A request's `env`, if that request opens a WebSocket. */
-interface Handshake {
-  "~socketClosed"?: Promise<unknown>;
-}
+/** A request that opens a WebSocket. */
+type Handshake = Request & { "~socketClosed"?: Promise<unknown> };
 
 /** Resolves when the WebSocket that a request opens has closed; `undefined` if it opens none. */
-export function socketClosing(env: unknown): Promise<unknown> | undefined {
-  return (env as Handshake | undefined)?.["~socketClosed"];
+export function socketClosing(request: Handshake): Promise<unknown> | undefined {
+  return request["~socketClosed"];
 }
 
 /**
@@ -45,9 +43,9 @@ export class Traffic {
     };
   }
 
-  /** Keeps the beans of the request that has this `env` open until its socket has `closed`. */
-  holdRequest(env: object, closed: Promise<unknown>): void {
-    (env as Handshake)["~socketClosed"] = closed;
+  /** Keeps a request's beans open until its socket has `closed`. */
+  holdRequest(request: Handshake, closed: Promise<unknown>): void {
+    request["~socketClosed"] = closed;
   }
 
   addSocket(socket: OpenSocket): void {

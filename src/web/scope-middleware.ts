@@ -66,6 +66,7 @@ function scopeMiddleware(container: Container, hostNow: () => ExecutionContext |
   const [watchSocket] = extensionsOf(socketWatchers, sources);
   return async (c, next) => {
     const scope = new EventScope(container, c, hostNow());
+    const request = c.req.raw; // As the host gave it: later middleware may put another in its place.
     const isWhole = noteWholeResponses(c);
     c.set(SCOPE, scope);
     // Bun gives plain text its type only as it sends it, and not if the body has been read. With a status, Hono names it.
@@ -76,7 +77,7 @@ function scopeMiddleware(container: Container, hostNow: () => ExecutionContext |
       if (!c.finalized) return await scope.complete({ error: new Error("The handler gave no response") });
       await complete(scope, c);
       const response = c.res;
-      const socketClosed = watchSocket?.(response, c.env);
+      const socketClosed = watchSocket?.(response, request);
       if (socketClosed) scope.holdUntil(socketClosed);
       if (socketClosed || isWhole(response)) return;
       // Hono drops the body of a response to HEAD without cancelling it.

@@ -40,7 +40,7 @@ export function upgrader(
   const fetch: Fetch = (request, env) => {
     // If the upgrade is refused, the connection closes at once.
     const { socket } = (env as { incoming: IncomingMessage }).incoming;
-    traffic.holdRequest(env!, new Promise((resolve) => socket.once("close", resolve)));
+    traffic.holdRequest(request, new Promise((resolve) => socket.once("close", resolve)));
     return traffic.fetch(request, env);
   };
   // The adapter sets up a server of its own making. This stands in for one, and hears only of upgrades.
