@@ -162,6 +162,12 @@ test("no endpoint shows a secret, however its key is spelt", async () => {
     index,
   ) => [`${key}=hunter2`, `info.${names[index].replace(" ", "\\ ")}=x\${${key}}`]);
   const more = ["info.team=core", "info.signingKeyPem=hunter2", "info.fallback=${DB_CREDENTIAL:hunter2}"];
+  more.push(
+    "info.oracle=jdbc:oracle:thin:scott/hunter2@db:1521/shop",
+    "info.mysql=shop:hunter2@tcp(db)/shop",
+    "info.flags=--password hunter2",
+    "info.contact=mailto:core@example.com",
+  );
   const details = { pool: 3, url: new URL("postgres://me:hunter2@db"), login: [{ apiKey: "hunter2" }] };
   await using app = await serve(
     { ...ALL, endpoint: { "env.show-values": "always", "health.show-details": "always" } },
@@ -175,6 +181,7 @@ test("no endpoint shows a secret, however its key is spelt", async () => {
   for (const id of [...IDS, "env/db.token"]) assert.doesNotMatch(JSON.stringify(await app.call(id)), /hunter2/, id);
   const [[, info], [, health]] = [await app.call("info"), await app.call("health/db")];
   assert.deepEqual([info.team, info.stores, health.details.pool], ["core", { "eu.orders": "******" }, 3]);
+  assert.equal(info.contact, "mailto:core@example.com");
 
   await using silent = await serve({ ...ALL, "info.env.enabled": false }, { defaults: { "info.team": "core" } });
   assert.deepEqual(await silent.call("info"), [200, {}]);

@@ -11,10 +11,14 @@ function isSecretKey(key: string): boolean {
     /key(?!board|cloak|space|word)|bearer|cookie|signature|webhook/.test(letters);
 }
 
-/** Whether a text has a secret inside it: in a URL, after a secret's name, or as a header has one. */
+/** Whether a text has a secret inside it: in an address, after a secret's name, or as a header has one. */
 function hasSecretInside(text: string): boolean {
-  const names = text.match(/[\w.-]{1,64}(?=["']? ?[=:])|(?<= --)[\w.-]+/g) ?? [];
-  return looksSecret("", text) || names.some(isSecretKey) || /\b(Bearer|Basic) [\w+/.=-]{8}/.test(text);
+  const assignedNames = text.match(/[\w.-]{1,64}(?=["']? ?[=:])/g) ?? [];
+  const flagNames = text.match(/(?<=(^| )--)[\w.-]+/g) ?? [];
+  // Oracle's `thin:user/password@host` and MySQL's `user:password@tcp(host)`, which are not URLs.
+  const hasLogin = /\bjdbc:oracle:\w+:[^@]|@(tcp|unix)\(/i.test(text);
+  const hasAuthorization = /\b(Bearer|Basic) [\w+/.=-]{8}/.test(text);
+  return looksSecret("", text) || [...assignedNames, ...flagNames].some(isSecretKey) || hasLogin || hasAuthorization;
 }
 
 export function isSecretProperty(property: Property): boolean {
