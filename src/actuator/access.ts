@@ -26,7 +26,7 @@ export function exposedEndpoints(context: Context, management: Management): Expo
     const access = accessTo(id, context, management);
     const isListed = (names: string[]) => names.some((name) => means(name, id));
     if (access === "none" || !isListed(include) || isListed(exclude)) continue;
-    const [, mapped] = Object.entries(pathMapping).find(([name]) => relaxed(name, 1) === id) ?? [];
+    const [, mapped] = Object.entries(pathMapping).find(([name]) => relaxed(name) === id) ?? [];
     const path = asPath(mapped || id);
     const rival = exposed.find((other) => other.path === path)?.id;
     if (rival || (!path && id !== "health")) {
@@ -44,7 +44,7 @@ export function asPath(text: string): string {
 }
 
 function means(name: string, id: EndpointId): boolean {
-  return name === "*" || relaxed(name, 1) === id;
+  return name === "*" || relaxed(name) === id;
 }
 
 /** The endpoint's own setting, or else the default, and never more than is permitted. */

@@ -4,7 +4,7 @@ import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { tokensOf } from "../context/definition.ts";
 import { registeredIn } from "../context/node.ts";
-import { checked, gather } from "../environment/binding.ts";
+import { checked, gather } from "../environment/binding/read.ts";
 import { parsed, type Property } from "../environment/layer.ts";
 import { listed } from "../environment/listing.ts";
 import { findAll } from "../environment/lookup.ts";

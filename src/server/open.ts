@@ -3,7 +3,7 @@
 import type { Services } from "../application/services.ts";
 import { messageOf, VernalError } from "../base/errors.ts";
 import { extensionsOf } from "../base/extension.ts";
-import { read } from "../environment/binding.ts";
+import { read } from "../environment/binding/read.ts";
 import { globals } from "../host/globals.ts";
 import { serveOnBun } from "./bun.ts";
 import { serveOnDeno } from "./deno.ts";

@@ -5,6 +5,7 @@ import { extension } from "../base/extension.ts";
 import type { ExecutionContext } from "../base/wait-until.ts";
 import { application } from "../boot/application.ts";
 import type { Context } from "../context/context.ts";
+import { anySchema } from "../environment/binding/features.ts";
 import { propertySource } from "../environment/property-source.ts";
 import { type LogRecord, logSink } from "../logging/logger.ts";
 import { asHono, startHosted } from "../web/hosted.ts";
@@ -51,6 +52,7 @@ export async function testApplication(
     sources: [
       extension(topProperties, propertySource("test properties", properties)),
       extension(topProperties, isolation),
+      anySchema(), // A test may bind a kind of schema that the application has no use for.
       logSink((record) => logs.push(record)),
       overrides.sources ?? [],
     ],
