@@ -35,7 +35,7 @@ export async function withOwnCode(contents: string, { globalName }: { globalName
 }
 
 /** The module that is evaluated before any of the entry's code. Bun and Deno read source maps by themselves. */
-export async function setupOf({ target, project, nativeFetch }: Job, compiler: Installed | undefined): Promise<string> {
+export async function setupOf({ target, nativeFetch }: Job, compiler: Installed | undefined): Promise<string> {
   const lines: string[] = [];
   if (target.name === "workers") {
     lines.push(
@@ -47,10 +47,7 @@ export async function setupOf({ target, project, nativeFetch }: Job, compiler: I
   if (target.runtime === "node") {
     lines.push(
       importOwn("mapsIn, mapStackTraces", "serverless/deployable/stack-traces"),
-      importOwn("addToEveryRun, reportCaches", "serverless/deployable/sources"),
-      'import { bootstrapInitializer } from "vernal";',
       "mapStackTraces(mapsIn(import.meta.dirname));",
-      `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
     );
   }
   if (compiler?.name === "node" && !nativeFetch) {
@@ -59,11 +56,19 @@ export async function setupOf({ target, project, nativeFetch }: Job, compiler: I
       `installLightFetch(${literal(await checkedRelease(compiler))});`,
     );
   }
+  return lines.join("\n");
+}
+
+/** The module that adds the deployable's own sources to each run. */
+export function sourcesOf({ target, project }: Job): string {
+  if (target.runtime !== "node") return "";
+  const lines = [
+    importOwn("addToEveryRun, carryAdapter, reportCaches", "serverless/deployable/sources"),
+    'import { bootstrapInitializer } from "vernal";',
+    `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
+  ];
   if (target.name === "node" && findPackage(NODE_ADAPTER, project.root)) {
-    lines.push(
-      importOwn("carryAdapter", "serverless/deployable/sources"),
-      `carryAdapter(() => import(${literal(NODE_ADAPTER)}));`,
-    );
+    lines.push(`carryAdapter(() => import(${literal(NODE_ADAPTER)}));`);
   }
   return lines.join("\n");
 }

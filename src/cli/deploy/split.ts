@@ -3,6 +3,7 @@ import type { BuildOptions, BuildResult, Metafile, Plugin } from "esbuild";
 import { bundle } from "../bundler.ts";
 import { warn } from "../command.ts";
 import { frontsOf, generatedModules, redirectImports, type Survey } from "./fronts.ts";
+import { sourcesOf } from "./generated.ts";
 import { loadedBefore, reachableOutputs } from "./loads.ts";
 import { chunksBefore } from "./order.ts";
 import type { Resolution } from "./packages.ts";
@@ -32,6 +33,8 @@ export interface Bundled {
 
 const OUTDIR = "unwritten";
 const [START, SETUP] = ["vernal:start", "vernal:setup"];
+/** Apart from the setup, which must reach no `import()`: esbuild would evaluate what that leads to first. */
+const SOURCES = "vernal:sources";
 const literal = JSON.stringify;
 
 type Result = BuildResult<{ write: false; metafile: true }>;
@@ -42,7 +45,7 @@ type Result = BuildResult<{ write: false; metafile: true }>;
  */
 export async function split(job: Job, resolution: Resolution, setup: string): Promise<Bundled> {
   const { project: { root }, target, keepNames } = job;
-  const generated = new Map([[SETUP, setup]]);
+  const generated = new Map([[SETUP, setup], [SOURCES, sourcesOf(job)]]);
   const optionsWith = (...plugins: Plugin[]): BuildOptions => ({
     ...target.resolution,
     ...resolution.options,
@@ -57,14 +60,16 @@ export async function split(job: Job, resolution: Resolution, setup: string): Pr
 
   const first = await bundle({
     ...optionsWith(),
-    entryPoints: [{ in: SETUP, out: "setup" }, { in: job.entry, out: "entry" }],
+    entryPoints: [{ in: SETUP, out: "setup" }, { in: SOURCES, out: "sources" }, { in: job.entry, out: "entry" }],
   });
   const exports = exportsOfEntry(first, root);
-  const before = await loadedBefore(first.metafile, [SETUP, relative(root, job.entry).split(sep).join("/")], root);
+  const roots = [SETUP, SOURCES, relative(root, job.entry).split(sep).join("/")];
+  const before = await loadedBefore(first.metafile, roots, root);
   const survey = { inputs: first.metafile.inputs, targets: new Set(before.keys()), fronts: frontsOf(before, root) };
   for (const { name, code } of survey.fronts.values()) generated.set(name, code);
   const [entry, names] = [literal(job.entry), exports.map((name) => literal(name)).join(", ")];
-  generated.set(START, `import ${literal(SETUP)};\nimport ${entry};\nexport { ${names} } from ${entry};`);
+  const imports = [SETUP, SOURCES, job.entry].map((module) => `import ${literal(module)};\n`).join("");
+  generated.set(START, `${imports}export { ${names} } from ${entry};`);
 
   const second = await bundle({
     ...optionsWith(redirectImports(survey, root)),
