@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { EventEmitter } from "node:events";
+import { Duplex } from "node:stream";
 import { test } from "node:test";
 import { compress } from "hono/compress";
 import { cors } from "hono/cors";
@@ -7,11 +9,12 @@ import { etag } from "hono/etag";
 import { secureHeaders } from "hono/secure-headers";
 import { bean } from "../mod.ts";
 import { MessageReader } from "../src/server/lazy/frames.ts";
+import { NodeWebSocket } from "../src/server/lazy/node-websocket.ts";
 import { lazyRoutes, middleware, perRequest, routes } from "../src/web/mod.ts";
 import { gate, seeded, sleep, start, until } from "./support/apps.ts";
 import { certificate } from "./support/certificates.ts";
 import { LOOPBACK, RUNTIME } from "./support/processes.ts";
-import { connection, frame, handshake } from "./support/sockets.ts";
+import { connection, frame, handshake, rawGet } from "./support/sockets.ts";
 
 const { upgradeWebSocket } = await import({ deno: "hono4/deno", bun: "hono4/bun", node: "@hono/node-server" }[RUNTIME]);
 
@@ -199,5 +202,50 @@ test("frames are read however they are split, and faults get their close codes",
   ];
   for (const [fault, closeCode] of faults) {
     assert.throws(() => [...new MessageReader().read(Uint8Array.from(fault))], { closeCode });
+  }
+});
+
+test("a client that leaves during its handshake leaves no bean open", async () => {
+  const [log, entered, mayGoOn] = [[], gate(), gate()];
+  const { needs, ...options } = chat(log);
+  const slow = middleware({
+    name: "slow",
+    path: "/chat",
+    needs,
+    create: ({ session }) => async (c, next) => {
+      await session(c);
+      entered.open();
+      await mayGoOn;
+      await next();
+    },
+  });
+  await using app = await serve([slow, routes({ ...options, needs })]);
+  const client = connection(app.port, { send: handshake("/chat") });
+  await entered;
+  client.socket.destroy();
+  await client.closed;
+  await rawGet(app.port); // By its answer, the server has heard the other go.
+  mayGoOn.open();
+  await until(() => log.includes("session closed"));
+  await app.close();
+  assert.deepEqual(app.complaints(), []);
+});
+
+test("on Node, a client that does not read is not listened to until it does", async () => {
+  const [sent, heard] = [[], []];
+  const socket = new Duplex({ read() {}, write: (_chunk, _encoding, done) => sent.push(done) });
+  const webSocket = new NodeWebSocket(socket, "", new EventEmitter()).on("message", (text) => {
+    heard.push(text);
+    webSocket.send(new Uint8Array(text === "much" ? 17_000_000 : 1));
+  });
+  try {
+    socket.push(frame(0x81, "much"));
+    await until(() => heard.length);
+    socket.push(frame(0x81, "more"));
+    assert.deepEqual([socket.isPaused(), heard], [true, ["much"]]);
+    await until(() => (sent.shift()?.(), heard.includes("more")));
+  } finally {
+    webSocket.terminate();
+    await webSocket.closed;
   }
 });

@@ -1,12 +1,14 @@
 // Only the caller of `Deno.upgradeWebSocket` gets the socket, but its request's beans and the drain must know when it
 // closes. So that function is wrapped, to tell the server that the request came from.
-import { deferred } from "../base/async.ts";
+import { type Deferred, deferred, timer } from "../base/async.ts";
 import { type DenoGlobal, globals } from "../host/globals.ts";
 import type { Fetch } from "./listener.ts";
 import type { Traffic } from "./traffic.ts";
 
 const SWITCHING_PROTOCOLS = 101;
 const INTERNAL_ERROR = 1011;
+/** How many milliseconds a socket gets to open, once its handshake has been answered. */
+const OPENING_TIME = 2000;
 
 type Upgrade = DenoGlobal["upgradeWebSocket"] & { "~tellsServer"?: boolean };
 type Upgraded = ReturnType<Upgrade>;
@@ -14,20 +16,31 @@ type Upgraded = ReturnType<Upgrade>;
 /** A request that Vernal's server is answering, with its way to make the upgrade. */
 type ServedRequest = Request & { "~upgrade"?: (native: () => Upgraded) => Upgraded };
 
-/** The traffic's `fetch`, with each WebSocket that a request opens added to the traffic. */
-export function notingSockets(traffic: Traffic): Fetch {
+/**
+ * The traffic's `fetch`, with each WebSocket that a request opens added to the traffic. `onLost` hears of one that
+ * never opened.
+ */
+export function notingSockets(traffic: Traffic, onLost: () => void): Fetch {
   wrapUpgrade();
   return (request: ServedRequest, info) => {
-    let upgraded: Upgraded | undefined;
+    let finish: ((response: Response) => Response) | undefined;
     request["~upgrade"] = (native) => {
       keepReadable(request, info as { remoteAddr?: object });
-      upgraded = native();
-      follow(upgraded.socket, traffic, request);
+      const upgraded = native();
+      const closed = follow(upgraded.socket, traffic);
+      traffic.holdRequest(request, closed.promise);
+      finish = (response) => {
+        unlessItOpens(upgraded.socket, () => {
+          closed.resolve();
+          onLost();
+        });
+        return answerTo(upgraded, response);
+      };
       return upgraded;
     };
     const response = traffic.fetch(request, info);
-    if (!(response instanceof Promise)) return upgraded ? answerTo(upgraded, response) : response;
-    return response.then((response) => upgraded ? answerTo(upgraded, response) : response);
+    if (!(response instanceof Promise)) return finish?.(response) ?? response;
+    return response.then((response) => finish?.(response) ?? response);
   };
 }
 
@@ -50,9 +63,14 @@ function answerTo({ socket, response: accepting }: Upgraded, response: Response)
   return accepting;
 }
 
-function follow(socket: WebSocket, traffic: Traffic, request: Request): void {
+/** If its client left during the handshake, a socket stays connecting for ever, and has no event to say so. */
+function unlessItOpens(socket: WebSocket, giveUp: () => void): void {
+  socket.addEventListener("open", timer(OPENING_TIME, giveUp));
+}
+
+/** Adds a socket to the traffic once it opens. The result is resolved when it closes. */
+function follow(socket: WebSocket, traffic: Traffic): Deferred {
   const closed = deferred();
-  traffic.holdRequest(request, closed.promise);
   socket.addEventListener("close", () => closed.resolve());
   socket.addEventListener("error", () => socket.readyState === socket.CLOSED && closed.resolve());
   socket.addEventListener("open", () =>
@@ -61,6 +79,7 @@ function follow(socket: WebSocket, traffic: Traffic, request: Request): void {
       close: (code, reason) => socket.close(code, reason),
       terminate: closed.resolve, // Deno cannot, so it is only not waited for.
     }));
+  return closed;
 }
 
 function wrapUpgrade(): void {

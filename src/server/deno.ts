@@ -1,4 +1,4 @@
-import { sleep } from "../base/async.ts";
+import { deferred, sleep } from "../base/async.ts";
 import { type DenoGlobal, globals, isGranted } from "../host/globals.ts";
 import { notingSockets } from "./deno-sockets.ts";
 import { atDeadline, type Listener, type ListenOptions } from "./listener.ts";
@@ -11,7 +11,8 @@ type Serve = DenoGlobal["serve"];
  * way to stop listening. So the requests in flight are counted down first, while newcomers are still served.
  */
 export function serveOnDeno(traffic: Traffic, options: ListenOptions): Listener {
-  const fetch = notingSockets(traffic);
+  const socketLost = deferred();
+  const fetch = notingSockets(traffic, () => socketLost.resolve());
   const force = new AbortController();
   let isDraining = false;
   let awaited = 0;
@@ -42,7 +43,9 @@ export function serveOnDeno(traffic: Traffic, options: ListenOptions): Listener 
       while (awaited && !deadline.aborted) await sleep(2);
       if (deadline.aborted) return;
       cutOff = () => server.unref();
-      await server.shutdown();
+      // A WebSocket that never opened would be waited for without end, so then only Vernal's own count is.
+      const finishedOtherwise = socketLost.promise.then(() => traffic.idle(deadline)).then(() => server.unref());
+      await Promise.race([server.shutdown(), finishedOtherwise]);
     },
   };
 }

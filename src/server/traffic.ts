@@ -1,4 +1,4 @@
-import { deferred, timer } from "../base/async.ts";
+import { type Deferred, deferred, timer } from "../base/async.ts";
 import { atDeadline, type Fetch } from "./listener.ts";
 
 /** How many milliseconds a WebSocket's client gets to answer the closing frame. */
@@ -31,7 +31,7 @@ export class Traffic {
   readonly fetch: Fetch;
   readonly #sockets = new Set<OpenSocket>();
   #pending = 0;
-  #onIdle: (() => void) | undefined;
+  #idle: Deferred | undefined;
   /** Set once the server is stopping. */
   #deadline: AbortSignal | undefined;
 
@@ -64,10 +64,9 @@ export class Traffic {
 
   /** Resolves when nothing is under way, or at the deadline. */
   idle(deadline: AbortSignal): Promise<void> {
-    const { promise, resolve } = deferred();
-    this.#onIdle = resolve;
-    if (this.#pending) atDeadline(deadline, resolve);
-    else resolve();
+    if (!this.#pending) return Promise.resolve();
+    const { promise, resolve } = this.#idle ??= deferred();
+    atDeadline(deadline, resolve);
     return promise;
   }
 
@@ -77,7 +76,9 @@ export class Traffic {
   }
 
   readonly #done = (): void => {
-    if (!--this.#pending) this.#onIdle?.();
+    if (--this.#pending) return;
+    this.#idle?.resolve();
+    this.#idle = undefined;
   };
 }
 

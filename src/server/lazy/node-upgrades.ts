@@ -23,6 +23,8 @@ export function upgrader(
   const sockets = Object.assign(new EventEmitter(), {
     options: { noServer: true },
     handleUpgrade({ headers }: IncomingMessage, socket: Duplex, head: Uint8Array, onOpen: (ws: object) => void) {
+      // The client left while middleware ran. Its socket is half open, and will not say so again.
+      if (socket.readableEnded) return void socket.destroy();
       const accept = createHash("sha1").update(headers["sec-websocket-key"] + GUID).digest("base64");
       // The first that the client offers, as Hono chooses on Deno and Bun.
       const protocol = headers["sec-websocket-protocol"]?.split(",")[0].trim() ?? "";

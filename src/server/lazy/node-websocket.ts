@@ -9,6 +9,8 @@ const CLOSED = 3;
 
 /** A client that is silent for this many milliseconds is pinged. If it then stays silent as long, it has gone. */
 const PATIENCE = 30_000;
+/** With more bytes than this waiting for a client, it is not listened to: its messages would only add answers. */
+const LARGEST_BACKLOG = 16_777_216;
 const LONGEST_REASON = 123;
 
 /** The server's end of a WebSocket on Node, and Hono's `ws.raw`. Its events are `message`, `pong`, `error` and `close`. */
@@ -37,7 +39,7 @@ export class NodeWebSocket implements OpenSocket {
         events.emit("close", this.#farewell.code, this.#farewell.reason);
       })
     );
-    socket.on("end", () => this.#hangUp());
+    socket.on("end", () => this.#hangUp()).on("drain", () => socket.isPaused() && socket.resume());
     // The adapter adds its listeners a few promises later, and the first message may be here already.
     setTimeout(() => socket.on("data", (chunk) => this.#receive(chunk)));
   }
@@ -101,6 +103,7 @@ export class NodeWebSocket implements OpenSocket {
       this.#hangUp();
       if (this.#events.listenerCount("error")) this.#events.emit("error", error);
     }
+    if (this.bufferedAmount > LARGEST_BACKLOG) this.#socket.pause();
   }
 
   #handle({ opcode, payload }: Message): void {
