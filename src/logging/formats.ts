@@ -40,19 +40,16 @@ export function structured(
   const label = level.toUpperCase();
   if (structure === "gelf") {
     // GELF's added fields are flat and start with an underscore, and it keeps `_id` for itself.
-    const { id, ...others } = rest;
-    const added = {
-      ...others,
-      _id: id,
-      level_name: label,
-      log_logger: logger,
-      service_version: service.version,
-      error_type: type,
-    };
+    const added: Record<string, unknown> = {};
+    for (const key in rest) {
+      added[key === "id" ? "__id" : `_${key}`] = typeof rest[key] === "object" ? toJson(rest[key]) : rest[key];
+    }
     return {
-      ...Object.fromEntries(
-        Object.entries(added).map(([key, value]) => [`_${key}`, typeof value === "object" ? toJson(value) : value]),
-      ),
+      ...added,
+      _level_name: label,
+      _log_logger: logger,
+      _service_version: service.version,
+      _error_type: type,
       version: "1.1",
       host: service.name,
       short_message: message,
