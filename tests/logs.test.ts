@@ -56,6 +56,16 @@ test("ECS has the service and the error's type", async () => {
   assert.deepEqual((await printed("ecs", {}, { "logging.structured.ecs.service": own })).service, own);
 });
 
+test("a field with the name of one of the format's own is kept beside it", async () => {
+  const { service, _service, message, _message } = await printed("ecs", { service: "pay", message: "mine" });
+  assert.deepEqual([service.name, _service, message, _message], ["shop", "pay", "Failed", "mine"]);
+});
+
+test("GELF's fields have only the names and types that it allows", async () => {
+  const { _a_b, _ok } = await printed("gelf", { "a b": 1, ok: true });
+  assert.deepEqual([_a_b, _ok], [1, "true"]);
+});
+
 test("GELF has its own fields, and the record's are flat and have an underscore", async () => {
   const fields = { id: "a1", total: 3, items: [{ sku: 1 }], host: "mine", error: new RangeError("too much") };
   const { timestamp, full_message, ...record } = await printed("gelf", fields);

@@ -28,7 +28,7 @@ export interface Service {
   readonly environment?: string;
 }
 
-/** A record in Elastic's, Graylog's or Logstash's shape. Fields cannot replace the shape's own keys. */
+/** A record in Elastic's, Graylog's or Logstash's shape. A field never replaces one of the shape's own keys. */
 export function structured(
   { time, level, logger, message, fields }: LogRecord,
   structure: Structure,
@@ -41,8 +41,9 @@ export function structured(
   if (structure === "gelf") {
     // GELF's added fields are flat and start with an underscore, and it keeps `_id` for itself.
     const added: Record<string, unknown> = {};
-    for (const key in rest) {
-      added[key === "id" ? "__id" : `_${key}`] = typeof rest[key] === "object" ? toJson(rest[key]) : rest[key];
+    for (const [key, value] of Object.entries(rest)) {
+      const name = key === "id" ? "_id" : key.replace(/[^\w.-]/g, "_");
+      added[`_${name}`] = typeof value === "object" || typeof value === "boolean" ? toJson(value) : value;
     }
     return {
       ...added,
@@ -66,8 +67,9 @@ export function structured(
       ecs: { version: "8.11" },
     }
     : { "@version": "1", level: label, logger_name: logger, stack_trace };
-  const own = { "@timestamp": timestamp(time), message, ...shape };
-  return { ...own, ...rest, ...own };
+  const record: Record<string, unknown> = { "@timestamp": timestamp(time), message, ...shape };
+  for (const [key, value] of Object.entries(rest)) record[Object.hasOwn(record, key) ? `_${key}` : key] = value;
+  return record;
 }
 
 /** One line of JSON. */
