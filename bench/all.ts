@@ -14,6 +14,7 @@ const ALL = [
   "config-scale",
   "request-memory",
   "restore",
+  "advice",
 ];
 const cwd = join(ROOT, "bench");
 const asked = process.argv.slice(2);

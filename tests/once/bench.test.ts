@@ -75,7 +75,7 @@ test("it writes a waterfall, a page, a trace and a baseline, and holds to a budg
   };
   assert.match(await against([1, 2, 3, 4, 5, 6]), /slower beyond noise/);
   assert.match(await against([1, 2, 3, 1e5, 2e5, 3e5]), /within noise/);
-  write(cwd, { "baseline.json": { format: 2 } });
+  write(cwd, { "baseline.json": { format: 3 } });
   assert.match((await run("--baseline", "baseline.json")).stderr, /newer than this Vernal/);
 });
 

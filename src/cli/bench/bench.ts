@@ -8,15 +8,22 @@ import { CommandError, note, parseFlags, say, splitArguments, usageError, warn }
 import { markerIn } from "../deploy/folder.ts";
 import { targetNamed } from "../deploy/targets.ts";
 import { findRuntime, runsTypeScript, runtimeNamed } from "../runtimes.ts";
+import { type Code, explain, readCode } from "./explain.ts";
 import { toHtml } from "./html.ts";
-import { compare, labelOf, openReport, type Report, type Result, resultOf } from "./report.ts";
-import { probedSubject, restoredSubject, type Sample, type Setup, type Subject, workerdSubject } from "./subjects.ts";
+import { compare, FORMAT, labelOf, type Report, type Result, resultOf } from "./report.ts";
+import { openReport } from "./saved.ts";
+import { probedSubject, restoredSubject, type Sample, type Setup, type Subject } from "./subjects.ts";
 import { showProgress, toTerminal } from "./terminal.ts";
 import { toTrace } from "./trace.ts";
+import { workerSubject } from "./worker-subject.ts";
+
+/** The most starts, on each runtime, that are traced to split the imports. */
+const TRACED_RUNS = 5;
 
 export const help = `Usage: vernal bench <entry> [options] [-- application arguments]
 
-Starts the application in fresh processes, on each runtime that is installed, and shows where the time goes.
+Starts the application in fresh processes, on each runtime that is installed, shows where the time goes, and
+says what to change.
 The index.js of a deployable is started as its target would start it.
 
   --runtime <names>    deno, bun, node or workerd, separated by commas (default: all that suit the entry)
@@ -66,7 +73,8 @@ export async function run(argv: string[]): Promise<number> {
   const setup = { entry: resolve(entry), deployable, cwd: process.cwd(), folder, path: flags.path, timeout, args };
   let results: Result[];
   try {
-    results = await measure(await subjectsFor(setup, flags.runtime?.join().split(","), flags.snapshot), +flags.runs);
+    const subjects = await subjectsFor(setup, flags.runtime?.join().split(","), flags.snapshot);
+    results = await measure(subjects, setup, +flags.runs);
   } finally {
     cleanUp();
   }
@@ -77,7 +85,7 @@ export async function run(argv: string[]): Promise<number> {
   for (const result of baseline ? results : []) {
     if (!result.baseline) warn(`The baseline has nothing for ${labelOf(result)}`);
   }
-  const report: Report = { format: 1, entry, path: flags.path, date: new Date().toISOString(), machine, results };
+  const report: Report = { format: FORMAT, entry, path: flags.path, date: new Date().toISOString(), machine, results };
   const json = JSON.stringify(report, null, 2);
   say(flags.json === "-" ? json : toTerminal(report));
   if (flags.json && flags.json !== "-") save(flags.json, `${json}\n`);
@@ -115,7 +123,7 @@ async function subjectsFor(setup: Setup, asked: string[] | undefined, blob: stri
     const isTooOld = runtime?.name === "node" && /\.m?ts$/.test(setup.entry) && !runsTypeScript(runtime.version);
     const why = isTooOld ? `Node ${runtime.version} cannot run TypeScript` : `${name} is not installed`;
     if (runtime && !isTooOld) {
-      subjects.push(name === "workerd" ? await workerdSubject(runtime, setup) : probedSubject(runtime, setup));
+      subjects.push(name === "workerd" ? await workerSubject(runtime, setup) : probedSubject(runtime, setup));
     } else if (asked) throw new CommandError(why, "Install it, or leave it out of --runtime.");
     else note(`Skipped: ${why}`);
   }
@@ -129,7 +137,7 @@ async function subjectsFor(setup: Setup, asked: string[] | undefined, blob: stri
 }
 
 /** Round by round, so that a change in the machine's load falls on all subjects alike. The first round is not timed. */
-async function measure(subjects: Subject[], runs: number): Promise<Result[]> {
+async function measure(subjects: Subject[], setup: Setup, runs: number): Promise<Result[]> {
   const samples = subjects.map((): Sample[] => []);
   const total = (runs + 2) * subjects.length;
   let done = 0;
@@ -141,14 +149,19 @@ async function measure(subjects: Subject[], runs: number): Promise<Result[]> {
       }
     }
     const results: Result[] = [];
+    let code: Code | undefined;
     for (const [index, subject] of subjects.entries()) {
       showProgress(done++, total);
-      // Some beans do not work behind a proxy. Then there is no advice, and the figures stand.
-      const tracked = samples[index][0].inside && await subject.sample(true).catch(() => undefined);
-      results.push(resultOf(subject, samples[index].slice(1), tracked?.inside?.beans));
+      const explanation = samples[index][0].inside && await explain(subject, {
+        code: code ??= await readCode(setup),
+        folder: setup.folder,
+        runs: Math.min(TRACED_RUNS, Math.ceil(runs / 3)),
+      });
+      results.push(resultOf(subject, samples[index].slice(1), { explanation, setup }));
     }
     return results;
   } finally {
     showProgress(total, total);
+    for (const subject of subjects) await subject.close?.();
   }
 }

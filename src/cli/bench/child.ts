@@ -15,6 +15,8 @@ export interface ChildOptions {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string>>;
   readonly timeout: number;
+  /** Values to hide wherever its output is shown. */
+  readonly secrets?: readonly string[];
 }
 
 /** A process under measurement. Whatever is awaited of it fails with its own output if it dies or hangs. */
@@ -96,17 +98,20 @@ export class Child {
   }
 
   failure(what: string): CommandError {
-    const output = this.#output.split("\n").filter((line) => !line.startsWith("@vernal")).join("\n").trim();
+    const hidden = this.#options.secrets?.filter(Boolean).sort((a, b) => b.length - a.length) ?? [];
+    const output = hidden.reduce((text, secret) => text.replaceAll(secret, "******"), this.#output).split("\n").filter((
+      line,
+    ) => !line.startsWith("@vernal")).join("\n").trim();
     return new CommandError(
       `On ${this.#options.label} the application ${what}`,
       output ? `Its output:\n${output}` : "It printed nothing.",
     );
   }
 
-  /** The most memory that it has had, in bytes, where the system tells. */
-  peakMemory(): number | undefined {
+  /** The most memory that it or another process has had, in bytes, where the system tells. */
+  peakMemory(pid = this.#process.pid): number | undefined {
     try {
-      return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.#process.pid}/status`, "utf8"))![1]) * 1024;
+      return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))![1]) * 1024;
     } catch {
       return undefined;
     }

@@ -29,7 +29,7 @@ export function criticalPath(
 }
 
 /** Gains below this are not worth a line, in milliseconds. */
-const WORTHWHILE = 0.5;
+export const WORTHWHILE = 0.5;
 
 /** The beans that nothing touched up to the end of the first request, each with the time that making it lazy would save. */
 export function lazyCandidates(beans: readonly TimedBean[]): { bean: string; gain: number }[] {
@@ -39,7 +39,8 @@ export function lazyCandidates(beans: readonly TimedBean[]): { bean: string; gai
     .filter(({ gain }) => gain >= WORTHWHILE).sort((a, b) => b.gain - a.gain);
 }
 
-function estimate(beans: readonly TimedBean[]): number {
+/** How long these beans take to make, when the async ones overlap. */
+export function estimate(beans: readonly TimedBean[]): number {
   const waiting = ({ isAsync, duration }: TimedBean) => isAsync ? duration : 0;
   return criticalPath(beans, waiting).reduce((sum, bean) => sum + waiting(bean), 0) +
     beans.reduce((sum, bean) => sum + bean.duration - waiting(bean), 0);

@@ -10,7 +10,11 @@ export interface ProbeOptions {
   readonly handler?: string;
   readonly path: string;
   /** Whether to note which beans are used. That slows them, so such a run is not timed. */
-  readonly tracksUse: boolean;
+  readonly tracksUse?: boolean;
+  /** Whether a profiler is on. The process then exits once it has reported, which writes the profile. */
+  readonly profiles?: boolean;
+  /** The URLs of modules to import one by one before the entry. */
+  readonly rehearsal?: readonly string[];
 }
 
 /** One step of a measured start, timed from the start of the run. */
@@ -29,6 +33,10 @@ export interface ProbedBean {
   readonly needs: readonly string[];
   readonly isListed: boolean;
   readonly isUnused: boolean;
+  /** Whether the first request left it alone, though the start may have used it. */
+  readonly isIdle: boolean;
+  /** Set on routes that are not lazy. */
+  readonly paths?: readonly string[];
 }
 
 /** What a measured process reports. Moments are in milliseconds since 1970. */
@@ -40,6 +48,8 @@ export interface Probed {
   readonly memory: number;
   readonly steps: readonly ProbedStep[];
   readonly beans: readonly ProbedBean[];
+  readonly rehearsal: readonly { start: number; compiledAt?: number; end?: number }[];
+  readonly endedAt: number;
 }
 
 /** Printed when there is something for the parent to do. A handler has been called already, and gives its answer. */
@@ -54,6 +64,8 @@ interface Entry {
   handler?(event: object, context: object): Promise<Answer>;
 }
 
+type Route = { path: string; handler(...args: unknown[]): unknown };
+
 type Answer = Partial<Response> & { statusCode: number };
 
 /**
@@ -61,7 +73,7 @@ type Answer = Partial<Response> & { statusCode: number };
  * nothing outside itself, and loads nothing that the application would otherwise have paid for.
  */
 export async function probe(
-  { marker, handler, path, tracksUse }: ProbeOptions,
+  { marker, handler, path, tracksUse, profiles, rehearsal: units = [] }: ProbeOptions,
   load: (url: string) => Promise<Entry>,
 ): Promise<void> {
   const { Deno: deno } = globalThis as { Deno?: DenoGlobal & { memoryUsage(): { rss: number } } };
@@ -74,19 +86,34 @@ export async function probe(
     else console.log(line);
   };
   const untouched = new Set<string>();
+  const idle = new Set<string>();
+  const paths = new Map<string, string[]>();
+  const rehearsal: Probed["rehearsal"][number][] = [];
   let container = undefined as Container | undefined;
   let readyAt = 0;
   let importedAt = undefined as number | undefined;
 
+  const touch = (name: string) => (untouched.delete(name), readyAt && idle.delete(name));
+  const trackRoutes = (name: string, { routes }: { routes: Route[] }) => {
+    if (routes.some(({ handler }) => "~group" in handler)) return;
+    idle.add(name);
+    paths.set(name, routes.map(({ path }) => path));
+    for (const route of routes) {
+      route.handler = new Proxy(route.handler, { apply: (...call) => (touch(name), Reflect.apply(...call)) });
+    }
+  };
   const track = (value: unknown, { name, provides }: Definition) => {
-    const isOwn = [{ name }, provides ?? []].flat().some(({ name }) => name.startsWith("vernal."));
-    if (isOwn || Object(value) !== value) return undefined;
+    const own = [{ name }, provides ?? []].flat().map(({ name }) => name).filter((name) => name.startsWith("vernal."));
+    if (`${own}` === "vernal.routes") trackRoutes(name, value as { routes: Route[] });
+    if (own.length || Object(value) !== value) return undefined;
     untouched.add(name);
+    idle.add(name);
     return new Proxy(value as () => unknown, {
-      apply: (target, self, args) => (untouched.delete(name), Reflect.apply(target, self, args)),
-      ownKeys: (target) => (untouched.delete(name), Reflect.ownKeys(target)),
+      apply: (target, self, args) => (touch(name), Reflect.apply(target, self, args)),
+      construct: (target, args, like) => (touch(name), Reflect.construct(target, args, like)),
+      ownKeys: (target) => (touch(name), Reflect.ownKeys(target)),
       get(target, key) {
-        if (key !== "then") untouched.delete(name);
+        if (key !== "then") touch(name);
         const member = Reflect.get(target, key);
         return typeof member === "function" && !Object.hasOwn(target, key) ? member.bind(target) : member;
       },
@@ -122,9 +149,19 @@ export async function probe(
       needs: node.wiring!.prerequisites.map(({ name }) => name),
       isListed: root.listed.has(node),
       isUnused: untouched.has(node.name) && !hooks?.startsByItself,
+      isIdle: idle.has(node.name) && !hooks?.startsByItself,
+      paths: paths.get(node.name),
     }));
-    print({ probeAt, importedAt, runAt, readyAt, memory, steps, beans } satisfies Probed);
+    const endedAt = profiles ? vernalClock() : now();
+    print({ probeAt, importedAt, runAt, readyAt, memory, steps, beans, rehearsal, endedAt } satisfies Probed);
+    if (profiles) deno ? deno.exit(0) : node().stdout.write("", () => node().exit(0));
   };
+  /** Spins for long enough to be seen in the profile, whose clock is set by it. */
+  function vernalClock(): number {
+    const end = now() + 20;
+    while (now() < end);
+    return now();
+  }
 
   Reflect.set(globalThis, Symbol.for("vernal.probe"), [
     { "~kind": "runListener", value: { ready: onReady } },
@@ -134,6 +171,12 @@ export async function probe(
   else node().on("SIGUSR2", report);
 
   const probeAt = now();
+  for (const url of units) {
+    const span = rehearsal[rehearsal.push({ start: now() }) - 1];
+    Reflect.set(globalThis, Symbol.for("vernal.mark"), () => span.compiledAt = now());
+    await load(url).catch(() => {}); // What cannot be found from here is charged to the module that imports it.
+    span.end = now();
+  }
   if (!handler) return;
 
   const entry = await load(handler);

@@ -1,13 +1,18 @@
-import { readFileSync } from "node:fs";
-import { CommandError } from "../command.ts";
+import { type Advice, adviceFrom } from "./advice.ts";
+import { fitted, IMPORTS, merged, type Share, timeOf } from "./costs.ts";
 import { criticalPath, lazyCandidates } from "./critical-path.ts";
-import type { ProbedBean } from "./probe.ts";
+import type { Explanation } from "./explain.ts";
 import { differs, summarise, type Summary } from "./statistics.ts";
-import type { Sample, Subject } from "./subjects.ts";
+import type { Sample, Setup, Subject } from "./subjects.ts";
+
+export const FORMAT = 2;
+
+/** The milliseconds that Cloudflare gives a Worker to parse and run its global scope. */
+const STARTUP_LIMIT = 1000;
 
 /** What `--json` saves. Later releases must go on opening every format, so a change of shape takes a new number. */
 export interface Report {
-  readonly format: 1;
+  readonly format: typeof FORMAT;
   readonly entry: string;
   readonly path: string | undefined;
   readonly date: string;
@@ -31,6 +36,12 @@ export interface Result {
   readonly slowest: readonly (Summary & { readonly name: string; readonly kind: string })[];
   readonly criticalPath: readonly { readonly bean: string; readonly duration: number }[];
   readonly lazyCandidates: readonly { readonly bean: string; readonly gain: number }[];
+  /** The typical run's imports, dearest first. They add up to that part. Empty where they cannot be split. */
+  readonly imports: readonly Share[];
+  /** What the runtime loaded of itself on first use, and the part whose time that is in. */
+  readonly runtimeLoads: readonly { readonly name: string; readonly part: string; readonly duration: number }[];
+  readonly advice: readonly Advice[];
+  readonly globalScope?: Summary & { readonly limit: number };
   readonly baseline?: Comparison;
 }
 
@@ -40,16 +51,15 @@ export interface Comparison {
   readonly verdict: "faster" | "slower" | "within noise";
 }
 
-/** `tracked` is from the run that noted which beans were used. */
 export function resultOf(
   { runtime, start }: Subject,
   samples: readonly Sample[],
-  tracked?: readonly ProbedBean[],
+  { explanation, setup }: { explanation: Explanation | undefined; setup: Setup },
 ): Result {
   const typical = [...samples].sort((a, b) => a.total - b.total)[(samples.length - 1) >> 1];
   const { steps = [], offset = 0, beans = [] } = typical.inside ?? {};
   const timings = stepTimings(samples);
-  const unused = new Set(tracked?.filter(({ isUnused }) => isUnused).map(({ name }) => name));
+  const unused = new Set(explanation?.tracked.filter(({ isUnused }) => isUnused).map(({ name }) => name));
   const byName = new Map(beans.map((bean) => [bean.name, bean]));
   // The beans that the start waited for, in the order that they began.
   const timed = steps.filter(({ kind, parent, name }) => kind === "bean" && parent >= 0 && byName.has(name)).map((
@@ -61,6 +71,9 @@ export function resultOf(
     duration: timings.get(`bean ${name}`)!.median,
   }));
   const memories = samples.flatMap(({ memory }) => memory ?? []);
+  const costs = explanation?.traced.length ? fitted(explanation.traced, typical.parts) : [];
+  const globalScopes = samples.flatMap(({ globalScope }) => globalScope ?? []);
+  const path = "first request" in typical.parts ? setup.path ?? "/" : undefined;
   return {
     runtime: runtime.name,
     version: runtime.version,
@@ -85,6 +98,16 @@ export function resultOf(
       { name, duration },
     ) => ({ bean: name, duration })),
     lazyCandidates: lazyCandidates(timed),
+    imports: merged(costs.filter(({ part }) => part === IMPORTS), ({ kind, name }) => `${kind} ${name}`).map((
+      { kind, name, compiling, evaluating },
+    ) => ({ kind, name, compiling, evaluating })),
+    runtimeLoads: merged(costs.filter(({ kind }) => kind === "runtime"), ({ part, name }) => `${part} ${name}`).map((
+      cost,
+    ) => ({ name: cost.name, part: cost.part, duration: timeOf(cost) })),
+    advice: explanation
+      ? adviceFrom({ ...explanation, costs, beans: timed, path, isDeployable: !!setup.deployable })
+      : [],
+    ...globalScopes.length && { globalScope: { ...summarise(globalScopes), limit: STARTUP_LIMIT } },
   };
 }
 
@@ -130,23 +153,4 @@ export function compare(result: Result, baseline: Report): Comparison | undefine
   // A difference of under 2% can be significant, and still only be the machine's mood.
   const isReal = differs(result.totals, before.totals) && Math.abs(change) > median * 0.02;
   return { median, change, verdict: !isReal ? "within noise" : change < 0 ? "faster" : "slower" };
-}
-
-export function openReport(path: string): Report {
-  let report: Partial<Report> | null;
-  try {
-    report = JSON.parse(readFileSync(path, "utf8").replace(/^\ufeff/, ""));
-  } catch (error) {
-    throw new CommandError(
-      `Cannot read ${path}: ${(error as { code?: string }).code ?? "it is not JSON"}`,
-      "Save a run with --json.",
-    );
-  }
-  if (Number(report?.format) > 1) {
-    throw new CommandError(`${path} has format ${report!.format}, which is newer than this Vernal`, "Upgrade Vernal.");
-  }
-  const isWhole = report?.format === 1 && Array.isArray(report.results) &&
-    report.results.every((result) => result?.totals?.length && result.totals.every(Number.isFinite));
-  if (!isWhole) throw new CommandError(`${path} is not a saved benchmark`, "Save a run with --json.");
-  return report as Report;
 }

@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Marker } from "../deploy/folder.ts";
 import type { Installed } from "../runtimes.ts";
-import { Child, now } from "./child.ts";
+import { Child, type ChildOptions, now } from "./child.ts";
 import { probe, type Probed, type ProbeOptions, type ProbeReady } from "./probe.ts";
-import { serveDeployable, serveEntry } from "./workerd.ts";
+import { profilerFlags, readProfile, type Tick } from "./profile.ts";
 
 /** One start of one process. Its parts add up to its total. */
 export interface Sample {
@@ -15,13 +15,21 @@ export interface Sample {
   readonly memory: number | undefined;
   /** What was seen inside, and how long after the spawn the run began. */
   readonly inside?: Probed & { readonly offset: number };
+  readonly ticks?: readonly Tick[];
+  /** How much longer a Worker took to listen than an empty one. */
+  readonly globalScope?: number;
 }
+
+/** What a start that is not timed is to find out. */
+export type Inquiry = Pick<ProbeOptions, "tracksUse" | "profiles" | "rehearsal">;
 
 /** One way to start the application. */
 export interface Subject {
   readonly runtime: Installed;
   readonly start: "cold" | "restored";
-  sample(tracksUse?: boolean): Promise<Sample>;
+  sample(inquiry?: Inquiry): Promise<Sample>;
+  /** Ends what it keeps running between samples. */
+  close?(): Promise<void>;
 }
 
 export interface Setup {
@@ -37,7 +45,7 @@ export interface Setup {
   readonly args: readonly string[];
 }
 
-const MARKER = "@vernal-bench ";
+export const MARKER = "@vernal-bench ";
 const LOOPBACK = { SERVER_ADDRESS: "127.0.0.1", NO_COLOR: "1" };
 
 /** Deno, Bun or Node, measured from inside by the probe. */
@@ -45,28 +53,23 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
   const { entry, deployable, folder, path = "/" } = setup;
   const exportsHandler = deployable?.exports.some((name) => name === "default" || name === "handler") ??
     /export\s+(default|const\s+handler)\b|\bas\s+(default|handler)\b/.test(readFileSync(entry, "utf8"));
-  const scripts = [false, true].map((tracksUse) => {
-    const options: ProbeOptions = {
-      marker: MARKER,
-      path,
-      tracksUse,
-      handler: exportsHandler ? pathToFileURL(entry).href : undefined,
-    };
-    const script = join(folder, `probe-${tracksUse}.mjs`);
+  const profile = `${runtime.name}.cpuprofile`;
+  const argsFor = (inquiry: Inquiry) => {
+    const handler = exportsHandler ? pathToFileURL(entry).href : undefined;
+    const options: ProbeOptions = { marker: MARKER, path, handler, ...inquiry };
+    const script = join(folder, "probe.mjs");
     writeFileSync(script, `await (${probe})(${JSON.stringify(options)}, (url) => import(url));`);
-    return script;
-  });
-  const argsFor = (script: string) => {
     const preload = runtime.name === "node" ? ["--import", pathToFileURL(script).href] : ["--preload", script];
     const node = deployable?.target === "lambda" ? ["--expose-gc"] : []; // As Lambda starts it.
     const before = { deno: ["run", "-A", "--quiet"], bun: ["--no-env-file"], node }[runtime.name as string] ?? [];
-    return [...before, ...exportsHandler ? [script] : [...preload, entry], ...setup.args];
+    const profiler = inquiry.profiles ? profilerFlags(folder, profile) : [];
+    return [...before, ...profiler, ...exportsHandler ? [script] : [...preload, entry], ...setup.args];
   };
   return {
     runtime,
     start: "cold",
-    sample: (tracksUse = false) =>
-      withChild(runtime, argsFor(scripts[+tracksUse]), { ...setup, env: { SERVER_PORT: "0" } }, async (child) => {
+    sample: (inquiry = {}) =>
+      withChild(runtime, argsFor(inquiry), { ...setup, env: { SERVER_PORT: "0" } }, async (child) => {
         const { port, answer: own }: ProbeReady = JSON.parse(await child.line(MARKER));
         const answer = own ?? (port ? await firstResponse(child, +port, path) : undefined);
         if (answer) checkStatus(child, answer.status, setup);
@@ -76,8 +79,10 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
         const peak = child.peakMemory();
         child.signal("SIGUSR2");
         const probed: Probed = JSON.parse(await child.line(MARKER));
+        if (inquiry.profiles) await child.expect("exit", child.exited);
+        const ticks = inquiry.profiles ? readProfile(join(folder, profile), runtime.name, probed.endedAt) : undefined;
         const inside = { ...probed, offset: probed.runAt - child.spawnedAt };
-        return { ...partsOf(probed, child.spawnedAt, answer?.at), memory: peak ?? probed.memory, inside };
+        return { ...partsOf(probed, child.spawnedAt, answer?.at), memory: peak ?? probed.memory, inside, ticks };
       }),
   };
 }
@@ -128,43 +133,30 @@ export function restoredSubject(runtime: Installed, blob: string, setup: Setup):
   };
 }
 
-/** workerd, whose clocks cannot be trusted from inside. */
-export async function workerdSubject(runtime: Installed, setup: Setup): Promise<Subject> {
-  const { entry, deployable, folder } = setup;
-  const args = deployable ? serveDeployable(dirname(entry), folder) : await serveEntry(entry, folder, runtime.version);
-  return {
-    runtime,
-    start: "cold",
-    sample: () =>
-      withChild(runtime, args, { ...setup, env: {} }, async (child) => {
-        const port = Number(/"port":(\d+)/.exec(await child.line('{"event":"listen"'))![1]);
-        const readyAt = now();
-        return outsideSample(child, {
-          name: "runtime start and imports",
-          readyAt,
-          ...await firstResponse(child, port, setup.path ?? "/"),
-        }, setup);
-      }),
-  };
+/** The moments of a start that was seen from outside. It may be that of a process that the child spawned. */
+interface Seen {
+  readonly name: string;
+  readonly pid?: number;
+  readonly spawnedAt?: number;
+  readonly readyAt: number;
+  readonly status: number;
+  readonly at: number;
 }
 
-function outsideSample(
-  child: Child,
-  { name, readyAt, status, at }: { name: string; readyAt: number; status: number; at: number },
-  setup: Setup,
-): Sample {
+export function outsideSample(child: Child, seen: Seen, setup: Setup): Sample {
+  const { name, pid, spawnedAt = child.spawnedAt, readyAt, status, at } = seen;
   checkStatus(child, status, setup);
-  const parts = { [name]: readyAt - child.spawnedAt, "first request": at - readyAt };
-  return { total: at - child.spawnedAt, parts, memory: child.peakMemory() };
+  const parts = { [name]: readyAt - spawnedAt, "first request": at - readyAt };
+  return { total: at - spawnedAt, parts, memory: child.peakMemory(pid) };
 }
 
-async function withChild(
+export async function withChild<T>(
   { name, path }: Installed,
   args: string[],
-  { cwd, timeout, env }: Setup & { env: Record<string, string> },
-  measure: (child: Child) => Promise<Sample>,
-): Promise<Sample> {
-  const child = new Child(path, args, { label: name, cwd, timeout, env: { ...LOOPBACK, ...env } });
+  { cwd, timeout, env, secrets }: Setup & Pick<ChildOptions, "env" | "secrets">,
+  measure: (child: Child) => Promise<T>,
+): Promise<T> {
+  const child = new Child(path, args, { label: name, cwd, timeout, secrets, env: { ...LOOPBACK, ...env } });
   try {
     return await measure(child);
   } finally {
@@ -172,7 +164,7 @@ async function withChild(
   }
 }
 
-async function firstResponse(child: Child, port: number, path: string): Promise<{ status: number; at: number }> {
+export async function firstResponse(child: Child, port: number, path: string): Promise<Pick<Seen, "status" | "at">> {
   return { status: await child.expect(`answer ${path}`, child.request(port, path)), at: now() };
 }
 
