@@ -72,7 +72,7 @@ function toBeLazy({ costs, deferrals, beans, path }: Evidence): Advice[] {
     const names = (notable.length ? notable : dearest).map(({ name }) => name);
     const none = ["does not use it", "uses neither"][names.length - 1] ?? "uses none of them";
     const problem = `${listed(names)} ${names.length > 1 ? "cost" : "costs"} ${ms(gain)}`;
-    const how = change.includes("lazy group") ? "" : ", and move the imports into its `create`";
+    const how = change.includes("lazy group") ? ", behind a `load`" : ", and move the imports into its `create`";
     const text = `${problem}, and ${path ? `\`${path}\`` : "the start"} ${none}: ${change}${how}`;
     return { gain, beans: set.heads, packages, text };
   });

@@ -154,9 +154,11 @@ async function measure(subjects: Subject[], setup: Setup, runs: number): Promise
       showProgress(done++, total);
       const explanation = samples[index][0].inside && await explain(subject, {
         code: code ??= await readCode(setup),
-        folder: setup.folder,
+        setup,
         runs: Math.min(TRACED_RUNS, Math.ceil(runs / 3)),
-      });
+      }).catch(({ message }: Error) =>
+        void warn(`On ${subject.runtime.name} the start could not be traced: ${message}`)
+      );
       results.push(resultOf(subject, samples[index].slice(1), { explanation, setup }));
     }
     return results;

@@ -1,12 +1,12 @@
 // Splits the imports of a deployable. It runs as it is, caches and all, and its source maps say whose code each sample
 // of the profile was in.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { decode, type Segment, segmentAt, type SourceMap } from "../../serverless/deployable/source-map.ts";
 import { packageOf } from "../deploy/packages.ts";
 import { idOf } from "./code-graph.ts";
 import { type Cost, IMPORTS, UNTRACED } from "./costs.ts";
-import type { Frame, Tick } from "./profile.ts";
+import type { Tick } from "./profile.ts";
 
 type Owner = Pick<Cost, "kind" | "name" | "cause">;
 
@@ -16,6 +16,8 @@ interface Chunk {
   readonly owners: readonly Owner[];
   /** How many characters each owner has in it. */
   readonly sizes: ReadonlyMap<Owner, number>;
+  /** The first to import each of the runtime's modules, where those are loaded before any of the chunk runs. */
+  readonly importers: ReadonlyMap<string, Owner>;
 }
 
 /** By their names. */
@@ -36,6 +38,17 @@ export function startChunksIn(folder: string): Chunks {
   return chunks;
 }
 
+/** Deno puts a map's lines in a profile but not its files. So it is given a copy that names no maps. Returns its entry. */
+export function copyWithoutMaps(deployable: string, folder: string): string {
+  mkdirSync(folder);
+  for (const name of readdirSync(deployable)) {
+    const [from, to] = [join(deployable, name), join(folder, name)];
+    if (name.endsWith(".js")) writeFileSync(to, readFileSync(from, "utf8").replace(/^\/\/# sourceMappingURL=.*/m, ""));
+    else if (!name.endsWith(".map")) symlinkSync(from, to);
+  }
+  return join(folder, "index.js");
+}
+
 function chunkOf(code: string, { sources, mappings }: SourceMap): Chunk {
   const owners = sources.map((source) => ownerOfFile(source.replace(/^\.\.\//, "")));
   const [lines, texts, sizes] = [decode(mappings), code.split("\n"), new Map<Owner, number>()];
@@ -45,7 +58,14 @@ function chunkOf(code: string, { sources, mappings }: SourceMap): Chunk {
       if (source !== undefined) sizes.set(owners[source], (sizes.get(owners[source]) ?? 0) + Math.max(0, length));
     })
   );
-  return { lines, owners, sizes };
+  const importers = new Map<string, Owner>();
+  texts.forEach((text, line) => {
+    for (const { 1: name, index } of text.matchAll(/\b(?:from|import)"(?:node:)?([\w/]+)"/g)) {
+      const source = segmentAt(lines[line], index)?.[1];
+      if (source !== undefined && !importers.has(`node:${name}`)) importers.set(`node:${name}`, owners[source]);
+    }
+  });
+  return { lines, owners, sizes, importers };
 }
 
 function ownerOfFile(path: string): Owner {
@@ -63,13 +83,16 @@ export function modulesIn(chunks: Chunks): string[] {
 /** A sample in a chunk is its owner's evaluating. A chunk is compiled whole, so the others are shared out by size. */
 export function sampledCosts(chunks: Chunks, ticks: readonly Tick[]): Cost[] {
   const costs: Cost[] = [];
+  const modules = modulesIn(chunks);
+  const importers = new Map([...chunks.values()].flatMap(({ importers }) => [...importers]));
   let compiling = 0;
   for (const { stack, lines, duration, loading } of ticks) {
     const evaluating = (owner: Owner, share = 1) =>
       costs.push({ ...owner, part: IMPORTS, compiling: 0, evaluating: duration * share });
-    const owners = ownersOf(chunks, stack, lines);
-    if (loading) evaluating({ kind: "runtime", name: loading, cause: owners[0]?.[0].cause });
-    else if (owners.length) owners.forEach(([owner, share]) => evaluating(owner, share));
+    const owners = ownersOf({ stack, lines }, chunks, modules);
+    if (loading) {
+      evaluating({ kind: "runtime", name: loading, cause: (owners[0]?.[0] ?? importers.get(loading))?.cause });
+    } else if (owners.length) owners.forEach(([owner, share]) => evaluating(owner, share));
     else if (stack[0]?.functionName === "(idle)") evaluating(UNTRACED);
     else if (stack[0]?.functionName !== "(garbage collector)") compiling += duration;
   }
@@ -82,46 +105,37 @@ export function sampledCosts(chunks: Chunks, ticks: readonly Tick[]): Cost[] {
   );
 }
 
-/** Whose code the innermost frame in a chunk is, each owner with its share. */
-function ownersOf(chunks: Chunks, stack: readonly Frame[], lines: Tick["lines"]): [Owner, number][] {
-  for (const frame of stack) {
-    // Bun follows the maps by itself for most frames. Packages that are not bundled have paths of their own.
-    const installed = packageOf(frame.url);
-    const chunk = chunks.get(basename(frame.url));
-    if (!chunk) {
-      const known = installed ? ownerOfFile(frame.url) : knownOwner(chunks, frame.url);
-      if (known) return [[known, 1]];
-      continue;
-    }
-    // All the top levels in a chunk are one function, so there only the lines that were running tell them apart.
-    const hits = frame === stack[0] ? lines : [];
-    const ticks = hits.reduce((sum, { ticks }) => sum + ticks, 0);
-    const byLine = hits.flatMap((hit) => {
-      const sources = chunk.lines[hit.line - 1]?.flatMap(([, source]) => source ?? []) ?? [];
-      return [...new Set(sources)].map((source): [Owner, number] => [
-        chunk.owners[source],
-        hit.ticks / ticks * sources.filter((other) => other === source).length / sources.length,
-      ]);
-    });
-    const isTopLevel = !stack.some((other, index) => index > stack.indexOf(frame) && other.url === frame.url) ||
-      stack.slice(stack.indexOf(frame) + 1, stack.indexOf(frame) + 4).some(({ functionName }) =>
-        functionName === "run"
-      );
-    const source = isTopLevel ? undefined : segmentAt(chunk.lines[frame.lineNumber], frame.columnNumber)?.[1];
+/** Whose code the innermost frame that has an owner is, each owner with its share. */
+function ownersOf(
+  { stack, lines }: Pick<Tick, "stack" | "lines">,
+  chunks: Chunks,
+  modules: readonly string[],
+): [Owner, number][] {
+  for (const [depth, { url, lineNumber, columnNumber }] of stack.entries()) {
+    const chunk = chunks.get(basename(url));
+    // Bun follows the maps by itself for most frames, and packages that are not bundled have files of their own.
+    const file = chunk ? undefined : packageOf(url) ? url : modules.find((path) => url.endsWith(`/${path}`));
+    if (file) return [[ownerOfFile(file), 1]];
+    if (!chunk) continue;
+    // The top levels of all a chunk's modules are one function, so only the lines that were running tell them apart.
+    const callers = stack.slice(depth + 1).filter((caller) => caller.url === url);
+    const isTopLevel = !callers.length || (callers.length <= 2 && callers.at(-1)!.functionName === "run");
+    const source = isTopLevel ? undefined : segmentAt(chunk.lines[lineNumber], columnNumber)?.[1];
     if (source !== undefined) return [[chunk.owners[source], 1]];
-    if (byLine.length) return byLine;
+    const owners = depth ? [] : ownersByLine(chunk, lines);
+    if (owners.length) return owners;
   }
   return [];
 }
 
-const known = new WeakMap<Chunks, Map<string, Owner | undefined>>();
-
-/** The owner of a source that the profile names by its full path. */
-function knownOwner(chunks: Chunks, url: string): Owner | undefined {
-  const found = known.get(chunks) ?? known.set(chunks, new Map()).get(chunks)!;
-  if (!found.has(url)) {
-    const owners = [...chunks.values()].flatMap(({ owners }) => owners);
-    found.set(url, owners.find(({ kind, name }) => kind === "module" && url.endsWith(`/${name}`)));
+function ownersByLine({ lines, owners }: Chunk, hits: Tick["lines"]): [Owner, number][] {
+  const whole = hits.reduce((sum, { ticks }) => sum + ticks, 0);
+  const shares = new Map<Owner, number>();
+  for (const { line, ticks } of hits) {
+    const sources = lines[line - 1]?.flatMap(([, source]) => source ?? []) ?? [];
+    for (const source of sources) {
+      shares.set(owners[source], (shares.get(owners[source]) ?? 0) + ticks / whole / sources.length);
+    }
   }
-  return found.get(url);
+  return [...shares];
 }

@@ -11,14 +11,14 @@ export interface Deferrals {
   readonly code: ReadonlyMap<string, readonly string[]>;
 }
 
-/** `beans` are from the run that noted their use, each after its needs. */
+/** `beans` are from the run that noted their use. */
 export function deferralsOf(beans: readonly ProbedBean[], graph: CodeGraph | undefined): Deferrals {
   const dependents = new Map(beans.map(({ name }) => [name, [] as ProbedBean[]]));
   for (const bean of beans) for (const need of bean.needs) dependents.get(need)?.push(bean);
 
   const changes = new Map<string, string>();
   const waits = new Map<string, string[]>();
-  for (const bean of [...beans].reverse()) {
+  for (const bean of dependentsFirst(beans, dependents)) {
     const above = dependents.get(bean.name)!;
     // Routes under several paths cannot be one group, so each of their needs is weighed by itself.
     const isOneOfSeveral = bean.isUnused && above.some((other) => prefixesOf(other).length > 1);
@@ -31,6 +31,18 @@ export function deferralsOf(beans: readonly ProbedBean[], graph: CodeGraph | und
   }
   const staying = beans.map(({ name }) => name).filter((name) => !waits.has(name));
   return { changes, beans: waits, code: graph ? codeThatWaits(graph, waits, staying) : new Map() };
+}
+
+function dependentsFirst(beans: readonly ProbedBean[], dependents: ReadonlyMap<string, ProbedBean[]>): ProbedBean[] {
+  const byName = new Map(beans.map((bean) => [bean.name, bean]));
+  const left = new Map(beans.map(({ name }) => [name, dependents.get(name)!.length]));
+  const order = beans.filter(({ name }) => !left.get(name));
+  for (const { needs } of order) {
+    for (const name of needs.filter((name) => byName.has(name))) {
+      if (!left.set(name, left.get(name)! - 1).get(name)) order.push(byName.get(name)!);
+    }
+  }
+  return order;
 }
 
 /** The first segments of a group's paths, such as `/users`, which are where lazy groups could stand. */

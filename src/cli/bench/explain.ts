@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { warn } from "../command.ts";
 import { ancestorsOf, isProject, openProject } from "../project.ts";
-import { type Chunks, modulesIn, sampledCosts, startChunksIn } from "./chunks.ts";
+import { type Chunks, copyWithoutMaps, modulesIn, sampledCosts, startChunksIn } from "./chunks.ts";
 import { type CodeGraph, codeGraphOf } from "./code-graph.ts";
 import { type Cost, IMPORTS, type Traced } from "./costs.ts";
 import { type Deferrals, deferralsOf } from "./deferrals.ts";
@@ -61,19 +61,23 @@ async function graphBehind(chunks: Chunks, { entry, cwd }: Setup): Promise<CodeG
 
 export async function explain(
   subject: Subject,
-  { code: { graph, sources, chunks }, folder, runs }: { code: Code; folder: string; runs: number },
+  { code: { graph, sources, chunks }, setup: { entry, folder }, runs }: { code: Code; setup: Setup; runs: number },
 ): Promise<Explanation> {
   const attempt = <T>(lost: string, work: Promise<T>) =>
     work.catch(({ message }: Error) => void warn(`${lost}. ${message}, in a start that is not timed.`));
-  // Some beans do not work behind a proxy.
-  const tracked = (await attempt("There is no advice on beans", subject.sample({ tracksUse: true })))?.inside?.beans;
+  const copy = chunks && subject.runtime.name === "deno"
+    ? copyWithoutMaps(dirname(entry), join(folder, "copy"))
+    : undefined;
+  // Some beans do not work behind a proxy. This start also fills the runtime's caches for the copy.
+  const tracked = (await attempt("There is no advice on beans", subject.sample({ tracksUse: true, copy })))?.inside
+    ?.beans;
   const deferrals = deferralsOf(tracked ?? [], graph);
   const units = sources && unitsOf(sources.modules, { ...sources, canWait: (id) => deferrals.code.has(id) });
   const rehearsal = units ? writeRehearsal(units, folder) : [];
 
   const traced: Traced[] = [];
   while (traced.length < runs && (units || chunks)) {
-    const sample = await attempt("The imports cannot be split", subject.sample({ profiles: true, rehearsal }));
+    const sample = await attempt("The imports cannot be split", subject.sample({ profiles: true, rehearsal, copy }));
     if (!sample) break;
     const { parts, ticks = [], inside } = sample;
     const endOfImports = inside!.probeAt + parts[IMPORTS];

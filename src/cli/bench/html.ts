@@ -20,7 +20,8 @@ th:first-child { width: 14rem; text-align: left; white-space: normal; overflow-w
 .split i { float: left; min-width: 0; border-radius: 0 } .key { font-size: .85em; text-align: left }
 .key i { display: inline-block; width: .7em; height: .7em; margin: 0 .3em 0 .6em; background: var(--run) } .key .host { background: var(--host) }
 @media (max-width: 40rem) {
-  body { font-size: 13px } th, td { padding: .2rem .25rem } th:first-child { width: auto; min-width: 5.5rem } .lane { width: 20%; min-width: 3rem } .key { white-space: normal }
+  body { font-size: 13px } th, td { padding: .2rem .25rem } th:first-child { width: auto; min-width: 5.5rem } .lane { width: 20%; min-width: 3rem } .key { visibility: hidden; max-width: 0 }
+  .timings tr > :nth-child(4) { display: none }
 }`;
 
 /** One page with no script and nothing to fetch. */
@@ -59,11 +60,11 @@ function section(result: Result, cold: Result | undefined): string {
   return `<section>
 <h2>${escape(labelOf(result))}: ${total.median.toFixed(1)} ms</h2>
 ${adviceList(result)}
-<table>${head(`Part, over ${result.totals.length} runs`, "typical")}
+<table class="timings">${head(`Part, over ${result.totals.length} runs`, "typical")}
 ${rows.join("\n")}
 <tfoot>${row("total", total, whole)}</table>
 ${importsTable(dearestImports(result, 25))}
-${steps.length ? `<table>${head("Slowest steps")}\n${steps.join("\n")}</table>` : ""}
+${steps.length ? `<table class="timings">${head("Slowest steps")}\n${steps.join("\n")}</table>` : ""}
 <ul>${findings(result, cold).map((line) => `<li>${escape(line)}`).join("")}</ul>
 </section>`;
 }

@@ -65,5 +65,5 @@ function loadingIn(stack: readonly Frame[]): string | undefined {
     (functionName === url || (!functionName && !lineNumber && !columnNumber))
   );
   const vendored = modules.map(({ url }) => /^node:internal\/deps\/(undici|amaro)\//.exec(url)?.[1]).find(Boolean);
-  return vendored ?? modules.at(-1)?.url;
+  return vendored ?? modules.at(-1)?.url.replace(/^ext:deno_node\/(.*?)(?:_esm)?\.\w+$/, "node:$1");
 }

@@ -21,7 +21,10 @@ export interface Sample {
 }
 
 /** What a start that is not timed is to find out. */
-export type Inquiry = Pick<ProbeOptions, "tracksUse" | "profiles" | "rehearsal">;
+export type Inquiry = Pick<ProbeOptions, "tracksUse" | "profiles" | "rehearsal"> & {
+  /** A copy of the entry to start in its place. */
+  readonly copy?: string;
+};
 
 /** One way to start the application. */
 export interface Subject {
@@ -54,8 +57,8 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
   const exportsHandler = deployable?.exports.some((name) => name === "default" || name === "handler") ??
     /export\s+(default|const\s+handler)\b|\bas\s+(default|handler)\b/.test(readFileSync(entry, "utf8"));
   const profile = `${runtime.name}.cpuprofile`;
-  const argsFor = (inquiry: Inquiry) => {
-    const handler = exportsHandler ? pathToFileURL(entry).href : undefined;
+  const argsFor = ({ copy: file = entry, ...inquiry }: Inquiry) => {
+    const handler = exportsHandler ? pathToFileURL(file).href : undefined;
     const options: ProbeOptions = { marker: MARKER, path, handler, ...inquiry };
     const script = join(folder, "probe.mjs");
     writeFileSync(script, `await (${probe})(${JSON.stringify(options)}, (url) => import(url));`);
@@ -63,7 +66,7 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
     const node = deployable?.target === "lambda" ? ["--expose-gc"] : []; // As Lambda starts it.
     const before = { deno: ["run", "-A", "--quiet"], bun: ["--no-env-file"], node }[runtime.name as string] ?? [];
     const profiler = inquiry.profiles ? profilerFlags(folder, profile) : [];
-    return [...before, ...profiler, ...exportsHandler ? [script] : [...preload, entry], ...setup.args];
+    return [...before, ...profiler, ...exportsHandler ? [script] : [...preload, file], ...setup.args];
   };
   return {
     runtime,

@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseEnv } from "node:util";
-import { warn } from "../command.ts";
+import { CommandError, warn } from "../command.ts";
 import { readWranglerConfig, type WranglerConfig } from "../deploy/wrangler.ts";
 import { ancestorsOf, findPackage, openProject } from "../project.ts";
 import { findRuntime, type Installed } from "../runtimes.ts";
@@ -28,7 +28,7 @@ export async function workerSubject(runtime: Installed, setup: Setup): Promise<S
   const configIn = (folder: string) =>
     ["json", "jsonc", "toml"].map((type) => join(folder, `wrangler.${type}`)).find((path) => existsSync(path));
   const homes = [...ancestorsOf(dirname(entry)), cwd].filter(configIn);
-  const written = homes.length ? readWranglerConfig(openProject(homes[0])) : undefined;
+  const written = homes.length ? configOf(homes[0]) : undefined;
   const root = (deployable ? homes[1] : homes[0]) ?? cwd;
   const devVars = join(root, ".dev.vars");
   const secrets = (existsSync(devVars) ? parseEnv(readFileSync(devVars, "utf8")) : {}) as Worker["secrets"];
@@ -53,6 +53,18 @@ export async function workerSubject(runtime: Installed, setup: Setup): Promise<S
   }
   if (kinds.length) warn(`The Worker gets no ${kinds.join(", ")}: that takes Node, and wrangler in the project.`);
   return { runtime, start: "cold", sample: plain(worker, runtime, setup) };
+}
+
+/** Reading TOML takes wrangler. A Worker that needs no bindings can be measured without. */
+function configOf(folder: string): WranglerConfig | undefined {
+  try {
+    return readWranglerConfig(openProject(folder));
+  } catch (error) {
+    if (!(error instanceof CommandError) || findPackage("wrangler", folder) || !/wrangler\.toml/.test(error.message)) {
+      throw error;
+    }
+    warn(`The Worker gets no bindings. ${error.message}. ${error.action}`);
+  }
 }
 
 /** It must export the classes that the bindings name. */
@@ -97,6 +109,7 @@ function simulated(
     WRANGLER_SEND_METRICS: "false",
     WRANGLER_WRITE_LOGS: "false",
     CLOUDFLARE_CF_FETCH_ENABLED: "false",
+    CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV: "false",
     NO_COLOR: "1",
   };
   let child: Child | undefined;

@@ -81,7 +81,10 @@ async function asFunctions(
   const functions = new Map<string, Mapped>(
     await Promise.all(
       chunks.map(async (chunk) =>
-        [chunk.name, await toFunction(chunk, portableMap(chunk.map, job.project.root))] as const
+        [
+          chunk.name,
+          await toFunction(chunk, portableMap(chunk.map, job.project.root, Object.keys(chunk.modules))),
+        ] as const
       ),
     ),
   );
@@ -93,14 +96,17 @@ async function asFunctions(
 
 async function asModules(job: Job, { chunks }: Bundled): Promise<Record<string, string>> {
   const require = await requireLine(job);
-  const modules = new Map(chunks.map(({ name, code, map, imports }): [string, Mapped] => {
+  const mapped = new Map(chunks.map(({ name, code, map, imports, modules }): [string, Mapped] => {
     const inOrder = imports.map((other) => `import"./${other}";`).join("");
     const firstLine = inOrder + (/\btypeof\s+require\b/.test(code) ? require : "");
-    return [name, { code: `${firstLine}\n${code}`, map: oneLineDown(portableMap(map, job.project.root)) }];
+    return [name, {
+      code: `${firstLine}\n${code}`,
+      map: oneLineDown(portableMap(map, job.project.root, Object.keys(modules))),
+    }];
   }));
-  if (job.target.name !== "workers") return withMaps(modules);
-  const own = Object.fromEntries([...modules].map(([name, { map }]) => [name, withoutPackages(map)]));
-  return { ...withMaps(modules), [STACK_MAPS]: `export default ${JSON.stringify(JSON.stringify(own))};\n` };
+  if (job.target.name !== "workers") return withMaps(mapped);
+  const own = Object.fromEntries([...mapped].map(([name, { map }]) => [name, withoutPackages(map)]));
+  return { ...withMaps(mapped), [STACK_MAPS]: `export default ${JSON.stringify(JSON.stringify(own))};\n` };
 }
 
 function withMaps(chunks: ReadonlyMap<string, Mapped>): Record<string, string> {

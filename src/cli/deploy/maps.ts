@@ -19,14 +19,30 @@ export function portablePath(path: string, root: string): string {
 }
 
 /** A map from the bundler, with its sources named as from a folder in the project, wherever the deployable goes. */
-export function portableMap(json: string, root: string): SourceMap {
+export function portableMap(json: string, root: string, modules: readonly string[] = []): SourceMap {
   const map: SourceMap = JSON.parse(json);
   const sources = map.sources.map((source) =>
     /^[\w(][\w()-]+:/.test(source)
       ? source.replace(/:.*[\\/]/, ":")
       : `../${portablePath(resolve(root, "unwritten", decodeURI(source)), root)}`
   );
-  return { ...map, sources };
+  return { ...map, sources: inTheirPackages(sources, modules.map((path) => portablePath(resolve(root, path), root))) };
+}
+
+/**
+ * Some packages' own maps lead out of the package, as drizzle-orm's do to `node_modules/src/table.ts`. Such sources are
+ * put back in the bundled package that has the most files of the same names.
+ */
+function inTheirPackages(sources: string[], modules: readonly string[]): string[] {
+  const partsOf = (path: string) => /node_modules\/((?:@[^/]+\/)?[^/]+)\/(.*?)(?:\.\w+)?$/.exec(path)?.slice(1) ?? [];
+  const bundled = modules.map(partsOf).filter((parts) => parts.length);
+  const names = new Set(bundled.map(([name]) => name));
+  const strays = new Set(sources.filter((source) => !names.has(partsOf(source)[0]) && partsOf(source).length));
+  const files = new Set([...strays].map((source) => partsOf(source)[1]));
+  const votes = new Map<string, number>();
+  for (const [name, file] of bundled) if (files.has(file)) votes.set(name, (votes.get(name) ?? 0) + 1);
+  const home = [...votes].sort((a, b) => b[1] - a[1])[0]?.[0];
+  return sources.map((source) => home && strays.has(source) ? source.replace("node_modules/", `$&${home}/`) : source);
 }
 
 /** The map of the same code with one line put before it. */
