@@ -4,7 +4,7 @@ import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { INTAKE_PHASE } from "../context/lifecycles.ts";
 import type { BeanTools } from "../context/tools.ts";
-import { BOOLEAN } from "../environment/binding.ts";
+import { BOOLEAN } from "../environment/binding/read.ts";
 import { managementServers } from "../server/listener.ts";
 import { managementPort, serverPort } from "../server/port.ts";
 import type { RequestScopes } from "../web/tokens.ts";

@@ -3,8 +3,8 @@ import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import type { Definition } from "../context/definition.ts";
 import { settings } from "../context/settings.ts";
-import { gather } from "../environment/binding.ts";
-import { duration } from "../environment/units.ts";
+import { gather } from "../environment/binding/read.ts";
+import { duration } from "../environment/binding/units.ts";
 import { Section } from "../server/section.ts";
 
 export const ENDPOINT_IDS = ["health", "info", "startup", "conditions", "beans", "env", "loggers"] as const;

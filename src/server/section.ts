@@ -1,10 +1,10 @@
 import { fail } from "../base/errors.ts";
-import { read } from "../environment/binding.ts";
-import { placeOf, type Property } from "../environment/layer.ts";
+import { read } from "../environment/binding/read.ts";
+import { type Property, whereSet } from "../environment/layer.ts";
 import { cursorsAt, findAll } from "../environment/lookup.ts";
 import { splitKey } from "../environment/names.ts";
 import type { PropertySource } from "../environment/property-source.ts";
-import type { Shape } from "../environment/shape.ts";
+import type { Shape } from "../environment/binding/shape.ts";
 
 /** The keys under one prefix, with the means to say where each was set. */
 export class Section {
@@ -28,7 +28,7 @@ export class Section {
   /** A key and its place, such as `server.port (application.yaml:3)`. */
   describe(name: string): string {
     const property = this.#find(name);
-    return `${this.prefix}.${name}${property ? ` (${placeOf(property)})` : ""}`;
+    return `${this.prefix}.${name}${property ? ` (${whereSet(property)})` : ""}`;
   }
 
   /** Stops the start. `problem` follows the key and its place, and must not quote a value that could be a secret. */
@@ -46,7 +46,7 @@ export class Section {
     const found = cursorsAt(this.#sources, splitKey(this.prefix)).flatMap(({ branch }) => branch?.properties ?? []);
     const isEmptyPrefix = ({ parts, value }: Property) => !value && letters(parts) === letters([this.prefix]);
     return [...new Set(found)].filter((property) => !expected.has(letters(property.parts)) && !isEmptyPrefix(property))
-      .map((property) => `${keyOf(property)} (${placeOf(property)})`);
+      .map((property) => `${keyOf(property)} (${whereSet(property)})`);
   }
 
   #find(name: string): Property | undefined {
