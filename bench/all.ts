@@ -9,12 +9,15 @@ const ALL = [
   "small",
   "workerd",
   "warm",
+  "restarts",
   "async-graph",
   "graph-scale",
   "config-scale",
   "request-memory",
   "restore",
   "advice",
+  "dev-loop",
+  "build-scale",
 ];
 const cwd = join(ROOT, "bench");
 const asked = process.argv.slice(2);
