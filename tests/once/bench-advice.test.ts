@@ -51,7 +51,10 @@ function assertSplit({ imports, parts }) {
 function assertAdvised({ advice }) {
   const { beans, packages, text } = advice.find(({ packages }) => packages.length);
   assert.deepEqual([beans, packages], [["reports"], ["heavy"]]); // Not common, which /hello needs too.
-  assert.match(text, /heavy.* costs? [\d.]+ ms, and `\/hello` .*: make `reports` a lazy group at \/reports, behind a `load`$/);
+  assert.match(
+    text,
+    /heavy.* costs? [\d.]+ ms, and `\/hello` .*: make `reports` a lazy group at \/reports, behind a `load`$/,
+  );
   assert.deepEqual(advice.map(({ gain }) => gain), advice.map(({ gain }) => gain).sort((a, b) => b - a));
 }
 
