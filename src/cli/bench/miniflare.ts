@@ -26,9 +26,9 @@ export interface Simulated {
  */
 export function simulate({ marker, wrangler, config, state, workers }: SimulatorOptions): void {
   const node = Reflect.get(globalThis, "process") as NodeJS.Process;
-  const require = node.getBuiltinModule("node:module").createRequire(`${wrangler}/package.json`);
-  const { Miniflare, Response, convertV4MiniflareOptions = (same: object) => same } = require("miniflare");
-  const { workerOptions: { modulesRules: _, ...own }, externalWorkers } = require(wrangler)
+  const fromWrangler = node.getBuiltinModule("node:module").createRequire(`${wrangler}/package.json`);
+  const { Miniflare, Response, convertV4MiniflareOptions = (same: object) => same } = fromWrangler("miniflare");
+  const { workerOptions: { modulesRules: _, ...own }, externalWorkers } = fromWrangler(wrangler)
     .unstable_getMiniflareWorkerOptions(config);
   const absent = () => new Response("vernal bench runs no other Worker", { status: 503 });
   const now = () => performance.timeOrigin + performance.now();
