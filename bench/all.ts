@@ -15,6 +15,7 @@ const ALL = [
   "config-scale",
   "request-memory",
   "restore",
+  "advice",
   "dev-loop",
   "build-scale",
 ];
