@@ -14,7 +14,7 @@ import { testApplication } from "../src/testing/mod.ts";
 import { routes } from "../src/web/mod.ts";
 import { environmentOf, failure, isolated, start } from "./support/apps.ts";
 import { project } from "./support/files.ts";
-import { launch, RUNTIME } from "./support/processes.ts";
+import { launch, RUNTIME, succeed } from "./support/processes.ts";
 
 const bind = async (yaml, schema, options) =>
   (await environmentOf({ files: { "application.yaml": yaml }, ...options })).bind("x", schema);
@@ -84,6 +84,31 @@ test("another library's error never quotes a secret, and a schema may contain it
   assert.deepEqual(await bind("x: {size: 1, child: {size: 2}}", tree), { size: 1, child: { size: 2 } });
 });
 
+test("a Zod transform that throws leaves no rejection behind to print its secret", async () => {
+  const app = `import { z } from "zod"; import { run } from "vernal";
+    const { environment } = await run();
+    try { environment.bind("x", z.object({ password: z.string().transform((text) => JSON.parse(text)) })); }
+    catch (error) { console.log(error.code); }`;
+  const cwd = project({ "application.yaml": "x.password: hunter2", "main.ts": app }, ["zod"]);
+  assert.match(await succeed("node", ["main.ts"], { cwd }), /invalid-settings/);
+});
+
+test("a complaint of a schema that does not describe itself is about the key as it is written", async () => {
+  const choice = z3.enum(["basic"]);
+  const schema = z3.object({ poolSize: z3.number(), apiKey: choice, tokens: z3.array(choice) });
+  await assert.rejects(bind("x:\n  pool-size: big\n  api_key: hunter2\n  tokens: basic, hunter2", schema), (error) => {
+    assert.match(error.message, /"x.pool-size": "big" is not valid.*yaml:2\)\n.*"x.api_key".*yaml:3\)\n.*yaml:4\)/);
+    return !error.message.includes("hunter2");
+  });
+});
+
+test("a secret is masked when it has been trimmed, and when another is part of it", async () => {
+  const password = z.string().trim().refine(() => false, { error: ({ input }) => `got ${input}.` });
+  await assert.rejects(bind("x.password: ' hunter2 '", z.object({ password })), /got \*{6}\./);
+  const both = v.pipe(v.record(v.string(), v.string()), v.check(() => false, ({ input }) => `got ${input.password}.`));
+  await assert.rejects(bind("x: {token: hunt, password: hunter2}", both), /got \*{6}\./);
+});
+
 test("a manifest without the code for a schema says what to add", async () => {
   const app = standalone(openManifest({ format: 3, sources: [], extensions: [], files: [], packages: [] }));
   await using context = await app.run(isolated());
@@ -129,6 +154,11 @@ test("a secret that a placeholder changes gets a warning with its key, and one t
   });
   assert.deepEqual(warnings.map((text) => text.split('"')[1]), ["file.password", "db.password", "MAIL_PASSWORD"]);
   assert.doesNotMatch(`${warnings}`, /k9/);
+});
+
+test("a secret whose placeholder is escaped, as the warning advises, gets none", async () => {
+  const use = (environment) => assert.equal(environment.get("db.password"), "k9${a:b}Q");
+  assert.deepEqual(await warningsOf({ env: { DB_PASSWORD: "k9\\${a:b}Q" } }, use), []);
 });
 
 test("Spring's guards and unread kinds of import get a warning, from any source", async () => {

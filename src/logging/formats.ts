@@ -28,7 +28,7 @@ export interface Service {
   readonly environment?: string;
 }
 
-/** A record in Elastic's, Graylog's or Logstash's shape. Fields cannot replace the shape's own keys. */
+/** A record in Elastic's, Graylog's or Logstash's shape. A field never replaces one of the shape's own keys. */
 export function structured(
   { time, level, logger, message, fields }: LogRecord,
   structure: Structure,
@@ -40,19 +40,17 @@ export function structured(
   const label = level.toUpperCase();
   if (structure === "gelf") {
     // GELF's added fields are flat and start with an underscore, and it keeps `_id` for itself.
-    const { id, ...others } = rest;
-    const added = {
-      ...others,
-      _id: id,
-      level_name: label,
-      log_logger: logger,
-      service_version: service.version,
-      error_type: type,
-    };
+    const added: Record<string, unknown> = {};
+    for (const [key, value] of Object.entries(rest)) {
+      const name = key === "id" ? "_id" : key.replace(/[^\w.-]/g, "_");
+      added[`_${name}`] = typeof value === "object" || typeof value === "boolean" ? toJson(value) : value;
+    }
     return {
-      ...Object.fromEntries(
-        Object.entries(added).map(([key, value]) => [`_${key}`, typeof value === "object" ? toJson(value) : value]),
-      ),
+      ...added,
+      _level_name: label,
+      _log_logger: logger,
+      _service_version: service.version,
+      _error_type: type,
       version: "1.1",
       host: service.name,
       short_message: message,
@@ -69,8 +67,9 @@ export function structured(
       ecs: { version: "8.11" },
     }
     : { "@version": "1", level: label, logger_name: logger, stack_trace };
-  const own = { "@timestamp": timestamp(time), message, ...shape };
-  return { ...own, ...rest, ...own };
+  const record: Record<string, unknown> = { "@timestamp": timestamp(time), message, ...shape };
+  for (const [key, value] of Object.entries(rest)) record[Object.hasOwn(record, key) ? `_${key}` : key] = value;
+  return record;
 }
 
 /** One line of JSON. */

@@ -1,4 +1,4 @@
-import { deferred, timer } from "../base/async.ts";
+import { type Deferred, deferred, timer } from "../base/async.ts";
 import { atDeadline, type Fetch } from "./listener.ts";
 
 /** How many milliseconds a WebSocket's client gets to answer the closing frame. */
@@ -14,14 +14,12 @@ export interface OpenSocket {
   terminate(): void;
 }
 
-/** A request's `env`, if that request opens a WebSocket. */
-interface Handshake {
-  "~socketClosed"?: Promise<unknown>;
-}
+/** A request that opens a WebSocket. */
+type Handshake = Request & { "~socketClosed"?: Promise<unknown> };
 
 /** Resolves when the WebSocket that a request opens has closed; `undefined` if it opens none. */
-export function socketClosing(env: unknown): Promise<unknown> | undefined {
-  return (env as Handshake | undefined)?.["~socketClosed"];
+export function socketClosing(request: Handshake): Promise<unknown> | undefined {
+  return request["~socketClosed"];
 }
 
 /**
@@ -33,7 +31,7 @@ export class Traffic {
   readonly fetch: Fetch;
   readonly #sockets = new Set<OpenSocket>();
   #pending = 0;
-  #onIdle: (() => void) | undefined;
+  #idle: Deferred | undefined;
   /** Set once the server is stopping. */
   #deadline: AbortSignal | undefined;
 
@@ -45,9 +43,9 @@ export class Traffic {
     };
   }
 
-  /** Keeps the beans of the request that has this `env` open until its socket has `closed`. */
-  holdRequest(env: object, closed: Promise<unknown>): void {
-    (env as Handshake)["~socketClosed"] = closed;
+  /** Keeps a request's beans open until its socket has `closed`. */
+  holdRequest(request: Handshake, closed: Promise<unknown>): void {
+    request["~socketClosed"] = closed;
   }
 
   addSocket(socket: OpenSocket): void {
@@ -66,10 +64,9 @@ export class Traffic {
 
   /** Resolves when nothing is under way, or at the deadline. */
   idle(deadline: AbortSignal): Promise<void> {
-    const { promise, resolve } = deferred();
-    this.#onIdle = resolve;
-    if (this.#pending) atDeadline(deadline, resolve);
-    else resolve();
+    if (!this.#pending) return Promise.resolve();
+    const { promise, resolve } = this.#idle ??= deferred();
+    atDeadline(deadline, resolve);
     return promise;
   }
 
@@ -79,7 +76,9 @@ export class Traffic {
   }
 
   readonly #done = (): void => {
-    if (!--this.#pending) this.#onIdle?.();
+    if (--this.#pending) return;
+    this.#idle?.resolve();
+    this.#idle = undefined;
   };
 }
 

@@ -3,7 +3,10 @@ import type { BuildOptions, BuildResult, Metafile, Plugin } from "esbuild";
 import { bundle } from "../bundler.ts";
 import { warn } from "../command.ts";
 import { frontsOf, generatedModules, redirectImports, type Survey } from "./fronts.ts";
+import { sourcesOf } from "./generated.ts";
 import { loadedBefore, reachableOutputs } from "./loads.ts";
+import { portableMap } from "./maps.ts";
+import { withFewerNames } from "./names.ts";
 import { chunksBefore } from "./order.ts";
 import type { Resolution } from "./packages.ts";
 import type { Job } from "./targets.ts";
@@ -21,6 +24,13 @@ export interface BundledChunk {
   readonly load?: { readonly module: string; readonly importers: readonly (readonly [string, string])[] };
 }
 
+/** An import statement or a `require` of one of Node's modules. */
+export interface BuiltinUse {
+  readonly id: string;
+  readonly importer: string;
+  readonly isRequired: boolean;
+}
+
 /** The application, cut at each `import()`. */
 export interface Bundled {
   /** The entry's comes first. */
@@ -28,10 +38,13 @@ export interface Bundled {
   readonly exports: readonly string[];
   /** Files that the code imports and that are not code, by name. */
   readonly assets: Readonly<Record<string, Uint8Array>>;
+  readonly builtins: readonly BuiltinUse[];
 }
 
 const OUTDIR = "unwritten";
 const [START, SETUP] = ["vernal:start", "vernal:setup"];
+/** Apart from the setup, which must reach no `import()`: esbuild would evaluate what that leads to first. */
+const SOURCES = "vernal:sources";
 const literal = JSON.stringify;
 
 type Result = BuildResult<{ write: false; metafile: true }>;
@@ -42,7 +55,7 @@ type Result = BuildResult<{ write: false; metafile: true }>;
  */
 export async function split(job: Job, resolution: Resolution, setup: string): Promise<Bundled> {
   const { project: { root }, target, keepNames } = job;
-  const generated = new Map([[SETUP, setup]]);
+  const generated = new Map([[SETUP, setup], [SOURCES, sourcesOf(job)]]);
   const optionsWith = (...plugins: Plugin[]): BuildOptions => ({
     ...target.resolution,
     ...resolution.options,
@@ -57,14 +70,16 @@ export async function split(job: Job, resolution: Resolution, setup: string): Pr
 
   const first = await bundle({
     ...optionsWith(),
-    entryPoints: [{ in: SETUP, out: "setup" }, { in: job.entry, out: "entry" }],
+    entryPoints: [{ in: SETUP, out: "setup" }, { in: SOURCES, out: "sources" }, { in: job.entry, out: "entry" }],
   });
   const exports = exportsOfEntry(first, root);
-  const before = await loadedBefore(first.metafile, [SETUP, relative(root, job.entry).split(sep).join("/")], root);
+  const roots = [SETUP, SOURCES, relative(root, job.entry).split(sep).join("/")];
+  const before = await loadedBefore(first.metafile, roots, root);
   const survey = { inputs: first.metafile.inputs, targets: new Set(before.keys()), fronts: frontsOf(before, root) };
   for (const { name, code } of survey.fronts.values()) generated.set(name, code);
   const [entry, names] = [literal(job.entry), exports.map((name) => literal(name)).join(", ")];
-  generated.set(START, `import ${literal(SETUP)};\nimport ${entry};\nexport { ${names} } from ${entry};`);
+  const imports = [SETUP, SOURCES, job.entry].map((module) => `import ${literal(module)};\n`).join("");
+  generated.set(START, `${imports}export { ${names} } from ${entry};`);
 
   const second = await bundle({
     ...optionsWith(redirectImports(survey, root)),
@@ -73,11 +88,16 @@ export async function split(job: Job, resolution: Resolution, setup: string): Pr
     minifyIdentifiers: true,
     // Chunks that become functions are minified then. Until that, their imports and exports have lines of their own.
     ...target.chunks === "modules" && { minifyWhitespace: true, lineLimit: 500 },
-    keepNames,
+    keepNames: true,
     sourcemap: "external",
     sourcesContent: false,
   });
-  return { ...filesOf(second, survey, root), exports };
+  const { chunks, assets } = filesOf(second, survey, root);
+  const lighter = (chunk: BundledChunk): BundledChunk => ({
+    ...chunk,
+    code: withFewerNames(chunk.code, portableMap(chunk.map, root)),
+  });
+  return { chunks: keepNames ? chunks : chunks.map(lighter), assets, exports, builtins: builtinsOf(second.metafile) };
 }
 
 function exportsOfEntry({ metafile, outputFiles }: Result, root: string): string[] {
@@ -90,7 +110,7 @@ function exportsOfEntry({ metafile, outputFiles }: Result, root: string): string
   return metafile.outputs[`${OUTDIR}/entry.js`].exports;
 }
 
-function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string): Omit<Bundled, "exports"> {
+function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string): Pick<Bundled, "chunks" | "assets"> {
   const files = new Map(outputFiles.map((file) => [file.path, file]));
   const fileAt = (path: string) => files.get(join(root, path));
   const targets = new Map([...survey.fronts].map(([module, { name }]) => [name, module]));
@@ -110,6 +130,17 @@ function filesOf({ metafile, outputFiles }: Result, survey: Survey, root: string
   });
   const assets = paths.filter((path) => !code.has(path)).map((path) => [basename(path), fileAt(path)!.contents]);
   return { chunks, assets: Object.fromEntries(assets) };
+}
+
+function builtinsOf(metafile: Metafile): BuiltinUse[] {
+  return reachableOutputs(metafile, [START]).map((path) => metafile.outputs[path]).flatMap(({ inputs, imports }) =>
+    Object.keys(inputs).flatMap((importer) =>
+      (metafile.inputs[importer]?.imports ?? [])
+        .filter(({ kind, path }) => kind !== "dynamic-import" && path.startsWith("node:"))
+        .filter(({ path }) => imports.some((kept) => kept.path === path))
+        .map(({ path, kind }) => ({ id: path, importer, isRequired: kind === "require-call" }))
+    )
+  );
 }
 
 function importersOf(inputs: Metafile["inputs"], module: string): [importer: string, specifier: string][] {

@@ -62,7 +62,7 @@ function explain(issue: Issue, place: Place, { places, nearMiss }: { places: Pla
   if (issue.input !== undefined) {
     // A check of a whole object may quote any secret below it, and one after a transform a part of the secret above it.
     const related = places.filter((at) => isAtOrBelow(at, place) || isAtOrBelow(place, at));
-    const origin = set ?? related.find(({ found }) => found)?.found!.used[0];
+    const origin = set ?? related.find(({ found }) => found)?.found?.used[0];
     place.problem = { text: withoutSecrets(issue, related) + (origin ? ` (${whereSet(origin)})` : "") };
   } else if (set) {
     place.problem = { text: `it has keys or items, where one value was expected (${whereSet(set)})` };
@@ -77,6 +77,10 @@ function isAtOrBelow(inner: Place, outer: Place): boolean {
 }
 
 function withoutSecrets({ message, received }: Issue, places: Place[]): string {
-  const secrets = places.flatMap(({ found }) => found && isSecret(found) ? [received, found.text] : []);
-  return secrets.reduce<string>((text, secret) => secret ? text.replaceAll(secret, MASK) : text, message);
+  const secrets = places.flatMap(({ found }) => found && isSecret(found) ? [received ?? "", found.text.trim()] : []);
+  // Longest first, since one may be part of another.
+  return secrets.sort((a, b) => b.length - a.length).reduce(
+    (text, secret) => secret ? text.replaceAll(secret, MASK) : text,
+    message,
+  );
 }
