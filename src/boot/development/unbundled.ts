@@ -1,8 +1,7 @@
-import { bootstrapInitializers } from "../../application/callbacks.ts";
+import { bootstrapInitializer } from "../../application/extensions.ts";
 import { type ApplicationOptions, withOverrides } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
 import { messageOf } from "../../base/errors.ts";
-import { extension } from "../../base/extension.ts";
 import { openFiles } from "../../host/files.ts";
 import { detectRuntime } from "../../host/globals.ts";
 import { fingerprintsOf, type Inputs, isModule } from "./fingerprints.ts";
@@ -36,7 +35,7 @@ export function whileUnbundled(hosted: Application, meta: object, built: Built):
   if (!url.startsWith("file:") || !decodeURIComponent(new URL(url).pathname).endsWith(`/${built.manifest}`)) return;
   const root = decodeURIComponent(new URL(`${built.root}/`, url).pathname).replace(/^\/(?=\w:)/, "");
   let warnings: string[] | undefined;
-  const check = extension(bootstrapInitializers, (_, { log }) => {
+  const check = bootstrapInitializer((_, { log }) => {
     for (const warning of warnings ??= staleness(root, built)) log.warn(warning);
   }, { order: -Number.MAX_VALUE });
   const { run, main } = reloadable({ ...hosted }, { file: url });
