@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, platform, tmpdir } from "node:os";
+import { constants, cpus, platform, tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { toMilliseconds } from "../../environment/binding/conversion.ts";
@@ -8,6 +8,7 @@ import { CommandError, note, parseFlags, say, splitArguments, usageError, warn }
 import { markerIn } from "../deploy/folder.ts";
 import { targetNamed } from "../deploy/targets.ts";
 import { findRuntime, runsTypeScript, runtimeNamed } from "../runtimes.ts";
+import { abandonChildren } from "./child.ts";
 import { type Code, explain, readCode } from "./explain.ts";
 import { toHtml } from "./html.ts";
 import { compare, FORMAT, labelOf, type Report, type Result, resultOf } from "./report.ts";
@@ -69,7 +70,9 @@ export async function run(argv: string[]): Promise<number> {
   // Beside the entry, since Deno looks for the project from the script that it is given. A deployable may be read-only.
   const folder = mkdtempSync(join(deployable ? tmpdir() : dirname(resolve(entry)), ".vernal-bench-"));
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
-  process.once("SIGINT", () => (cleanUp(), process.exit(130)));
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.on(signal, () => abandonChildren(() => (cleanUp(), process.exit(128 + constants.signals[signal]))));
+  }
   const setup = { entry: resolve(entry), deployable, cwd: process.cwd(), folder, path: flags.path, timeout, args };
   let results: Result[];
   try {

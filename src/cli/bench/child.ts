@@ -19,6 +19,16 @@ export interface ChildOptions {
   readonly secrets?: readonly string[];
 }
 
+const running = new Set<Child>();
+let isAbandoned = false;
+
+/** Stops every child, and then calls `exit` before another can start. What was awaited of them never settles. */
+export async function abandonChildren(exit: () => never): Promise<never> {
+  isAbandoned = true;
+  for (const child of running) await child.stop();
+  return exit();
+}
+
 /** A process under measurement. Whatever is awaited of it fails with its own output if it dies or hangs. */
 export class Child {
   readonly spawnedAt: number;
@@ -39,6 +49,7 @@ export class Child {
       env: { ...inherited, ...options.env },
       stdio: ["ignore", "pipe", "pipe"],
     });
+    running.add(this);
     this.exited = new Promise((resolve) => {
       this.#process.on("close", (code, signal) => resolve(code ?? signal)).on(
         "error",
@@ -92,9 +103,13 @@ export class Child {
       Promise.reject(this.failure(`exited with ${code} before it could ${what}`))
     );
     const failed = (error: Error) => Promise.reject(this.failure(`did not ${what}: ${error.message}`));
-    return await within(timeout, Promise.race([work.catch(failed), died]), () => {
-      throw this.failure(`did not ${what} in ${timeout} ms`);
-    });
+    try {
+      return await within(timeout, Promise.race([work.catch(failed), died]), () => {
+        throw this.failure(`did not ${what} in ${timeout} ms`);
+      });
+    } finally {
+      if (isAbandoned) await new Promise(() => {});
+    }
   }
 
   failure(what: string): CommandError {
@@ -129,5 +144,6 @@ export class Child {
   async stop(): Promise<void> {
     this.signal("SIGTERM");
     await within<unknown>(2000, this.exited, () => this.signal("SIGKILL"));
+    running.delete(this);
   }
 }
