@@ -19,6 +19,10 @@ export interface ChildOptions {
   readonly secrets?: readonly string[];
 }
 
+/** How many characters of a failed start's output are shown. More are kept, so that no secret is cut before it is masked. */
+const SHOWN = 4000;
+const KEPT = 100_000;
+
 const running = new Set<Child>();
 let isAbandoned = false;
 
@@ -56,7 +60,7 @@ export class Child {
         ({ message }) => resolve(message),
       );
     });
-    const keep = (text: string) => this.#output = (this.#output + text).slice(-4000);
+    const keep = (text: string) => this.#output = (this.#output + text).slice(-KEPT);
     this.#process.stderr!.setEncoding("utf8").on("data", keep);
     this.#process.stdout!.setEncoding("utf8").on("data", (text: string) => {
       keep(text);
@@ -113,10 +117,8 @@ export class Child {
   }
 
   failure(what: string): CommandError {
-    const hidden = this.#options.secrets?.filter(Boolean).sort((a, b) => b.length - a.length) ?? [];
-    const output = hidden.reduce((text, secret) => text.replaceAll(secret, "******"), this.#output).split("\n").filter((
-      line,
-    ) => !line.startsWith("@vernal")).join("\n").trim();
+    const lines = masked(this.#output, this.#options.secrets ?? []).split("\n");
+    const output = lines.filter((line) => !line.startsWith("@vernal")).join("\n").trim().slice(-SHOWN);
     return new CommandError(
       `On ${this.#options.label} the application ${what}`,
       output ? `Its output:\n${output}` : "It printed nothing.",
@@ -146,4 +148,12 @@ export class Child {
     await within<unknown>(2000, this.exited, () => this.signal("SIGKILL"));
     running.delete(this);
   }
+}
+
+/** A logger may escape a secret, or print the lines of a key apart. Lines as short as a brace are no secret. */
+function masked(text: string, secrets: readonly string[]): string {
+  const forms = secrets.flatMap((secret) => [secret, ...secret.split("\n").filter((line) => line.trim().length >= 8)])
+    .flatMap((form) => [form, JSON.stringify(form).slice(1, -1)]);
+  return forms.filter(Boolean).sort((a, b) => b.length - a.length)
+    .reduce((text, form) => text.replaceAll(form, "******"), text);
 }
