@@ -28,8 +28,9 @@ export interface Explanation {
 
 /** A failure here costs the advice, never the figures. */
 export async function readCode(setup: Setup): Promise<Code> {
-  const chunks = setup.deployable && startChunksIn(dirname(setup.entry));
+  let chunks: Chunks | undefined;
   try {
+    chunks = setup.deployable && startChunksIn(dirname(setup.entry));
     return chunks ? { chunks, graph: await graphBehind(chunks, setup) } : await readSources(setup);
   } catch (error) {
     const lost = chunks ? "The advice cannot name packages" : "The imports cannot be split";
