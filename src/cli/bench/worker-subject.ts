@@ -1,5 +1,14 @@
 // workerd's clocks stand still in global scope, so a Worker is measured from outside, beside an empty one.
-import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { parseEnv } from "node:util";
 import { CommandError, warn } from "../command.ts";
@@ -45,14 +54,21 @@ export async function workerSubject(runtime: Installed, setup: Setup): Promise<S
   const [wrangler, node] = kinds.length ? [findPackage("wrangler", root), findRuntime("node", root)] : [];
   if (wrangler && node) {
     const state = join(setup.folder, "state"); // A copy, so that the first request changes nothing of the user's.
-    if (existsSync(join(root, ".wrangler/state/v3"))) {
-      cpSync(join(root, ".wrangler/state/v3"), state, { recursive: true });
-    }
+    copyThroughLinks(join(root, ".wrangler/state/v3"), state);
     const options = { wrangler: realpathSync(wrangler), config: configIn(homes[0])!, state };
     return { runtime, start: "cold", ...simulated(worker, { node, ...options }, setup) };
   }
   if (kinds.length) warn(`The Worker gets no ${kinds.join(", ")}: that takes Node, and wrangler in the project.`);
   return { runtime, start: "cold", sample: plain(worker, runtime, setup) };
+}
+
+/** A link that was copied as a link would lead writes back to the original. What is not there is left out. */
+function copyThroughLinks(from: string, to: string): void {
+  const stats = statSync(from, { throwIfNoEntry: false });
+  if (stats?.isFile()) copyFileSync(from, to);
+  if (!stats?.isDirectory()) return;
+  mkdirSync(to);
+  for (const name of readdirSync(from)) copyThroughLinks(join(from, name), join(to, name));
 }
 
 /** Reading TOML takes wrangler. A Worker that needs no bindings can be measured without. */
