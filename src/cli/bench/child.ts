@@ -19,6 +19,20 @@ export interface ChildOptions {
   readonly secrets?: readonly string[];
 }
 
+/** How many characters of a failed start's output are shown. More are kept, so that no secret is cut before it is masked. */
+const SHOWN = 4000;
+const KEPT = 100_000;
+
+const running = new Set<Child>();
+let isAbandoned = false;
+
+/** Stops every child, and then calls `exit` before another can start. What was awaited of them never settles. */
+export async function abandonChildren(exit: () => never): Promise<never> {
+  isAbandoned = true;
+  for (const child of running) await child.stop();
+  return exit();
+}
+
 /** A process under measurement. Whatever is awaited of it fails with its own output if it dies or hangs. */
 export class Child {
   readonly spawnedAt: number;
@@ -39,13 +53,14 @@ export class Child {
       env: { ...inherited, ...options.env },
       stdio: ["ignore", "pipe", "pipe"],
     });
+    running.add(this);
     this.exited = new Promise((resolve) => {
       this.#process.on("close", (code, signal) => resolve(code ?? signal)).on(
         "error",
         ({ message }) => resolve(message),
       );
     });
-    const keep = (text: string) => this.#output = (this.#output + text).slice(-4000);
+    const keep = (text: string) => this.#output = (this.#output + text).slice(-KEPT);
     this.#process.stderr!.setEncoding("utf8").on("data", keep);
     this.#process.stdout!.setEncoding("utf8").on("data", (text: string) => {
       keep(text);
@@ -92,16 +107,18 @@ export class Child {
       Promise.reject(this.failure(`exited with ${code} before it could ${what}`))
     );
     const failed = (error: Error) => Promise.reject(this.failure(`did not ${what}: ${error.message}`));
-    return await within(timeout, Promise.race([work.catch(failed), died]), () => {
-      throw this.failure(`did not ${what} in ${timeout} ms`);
-    });
+    try {
+      return await within(timeout, Promise.race([work.catch(failed), died]), () => {
+        throw this.failure(`did not ${what} in ${timeout} ms`);
+      });
+    } finally {
+      if (isAbandoned) await new Promise(() => {});
+    }
   }
 
   failure(what: string): CommandError {
-    const hidden = this.#options.secrets?.filter(Boolean).sort((a, b) => b.length - a.length) ?? [];
-    const output = hidden.reduce((text, secret) => text.replaceAll(secret, "******"), this.#output).split("\n").filter((
-      line,
-    ) => !line.startsWith("@vernal")).join("\n").trim();
+    const lines = masked(this.#output, this.#options.secrets ?? []).split("\n");
+    const output = lines.filter((line) => !line.startsWith("@vernal")).join("\n").trim().slice(-SHOWN);
     return new CommandError(
       `On ${this.#options.label} the application ${what}`,
       output ? `Its output:\n${output}` : "It printed nothing.",
@@ -129,5 +146,14 @@ export class Child {
   async stop(): Promise<void> {
     this.signal("SIGTERM");
     await within<unknown>(2000, this.exited, () => this.signal("SIGKILL"));
+    running.delete(this);
   }
+}
+
+/** A logger may escape a secret, or print the lines of a key apart. Lines as short as a brace are no secret. */
+function masked(text: string, secrets: readonly string[]): string {
+  const forms = secrets.flatMap((secret) => [secret, ...secret.split("\n").filter((line) => line.trim().length >= 8)])
+    .flatMap((form) => [form, JSON.stringify(form).slice(1, -1)]);
+  return forms.filter(Boolean).sort((a, b) => b.length - a.length)
+    .reduce((text, form) => text.replaceAll(form, "******"), text);
 }
