@@ -47,7 +47,7 @@ for (const [origin, spec] of [["npm pack", tarball], ["a git URL", `git+file://$
       const cli = (...words) =>
         succeed(command, [...args, "node_modules/vernal/dist/src/cli/bin.js", ...words], { cwd });
       assert.match(await cli("build"), /vernal.manifest.ts/);
-      assert.match(await cli("config", "greeting.word"), /"Hello" {2}\(application.yaml:2\)/);
+      assert.match(await cli("config", "greeting.word"), /"Hello" {2}\(application.yaml:3\)/);
       assert.equal(await answerOf(command, [...args, "src/main.ts"], cwd), "Hello, world!");
     }
     assert.equal(await answerOf("node", ["src/main.ts"], write(cwd, { ".env": "GREETING_WORD=Hi" })), "Hi, world!");

@@ -6,6 +6,8 @@ import { type Share, timeOf, totalOf } from "./costs.ts";
 import { coldStartOf, labelOf, layOut, type Report, type Result } from "./report.ts";
 import type { Summary } from "./statistics.ts";
 
+const HOW_TO_BE_LAZY = "In a lazy group's module, paths are relative to the group's, and no bean has the group's name.";
+
 /** Draws a bar on a terminal, and clears it at the end. */
 export function showProgress(done: number, total: number): void {
   if (!process.stderr.isTTY) return;
@@ -19,6 +21,7 @@ export function toTerminal({ results }: Report): string {
   return results.map((result) => {
     const found = findings(result, coldStartOf(result, results)).map((line) => `  ${line}`);
     const advice = result.advice.slice(0, 8).map(({ text }, index) => `  ${index + 1}. ${text}`);
+    if (advice.some((line) => line.includes("lazy group"))) advice.push(`  ${HOW_TO_BE_LAZY}`);
     return [...waterfall(result), ...found, ...advice.length ? ["", "  What to do, by gain", ...advice] : []].map(
       printable,
     ).join("\n");

@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { Script } from "node:vm";
+import { bootstrapInitializer } from "../../application/extensions.ts";
 import type { Namespace } from "../../serverless/deployable/bindings.ts";
 import { cachePathOf, seal } from "../../serverless/deployable/code-cache.ts";
 import { type Index, link } from "../../serverless/deployable/linker.ts";
@@ -87,7 +88,7 @@ function meaningOf(error: unknown, chunk: string): string {
 function withoutStarting(evaluate: () => Promise<unknown>): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const hold = () => new Promise(() => resolve(undefined));
-    addToEveryRun({ "~kind": "bootstrapInitializer", value: hold, order: -Infinity });
+    addToEveryRun(bootstrapInitializer(hold, { order: -Infinity }));
     evaluate().then(resolve, reject);
   });
 }

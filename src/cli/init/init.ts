@@ -39,7 +39,7 @@ export function run(args: string[]): Promise<void> {
     say(`  npm install ${Object.keys(descriptor.dependencies).filter((name) => name !== "vernal").join(" ")}`);
     say(`  npm install --save-dev ${Object.keys(descriptor.devDependencies).join(" ")}`);
   } else say("  npm install");
-  say(`  ${target.task} test\n  ${target.task} ${"start" in target.scripts ? "start" : "build"}`);
+  for (const script of ["test", "dev", "build"]) if (script in target.scripts) say(`  ${target.task} ${script}`);
   return Promise.resolve();
 }
 
