@@ -15,6 +15,6 @@ export function looksSecret(key: string, value: string): boolean {
   const secretInside = /(?:pass\w{0,4}|pwd|secret|token|key|sig)"?[=:]|-----BEGIN/i;
   // A password in a URL may have any character, so any @ after the scheme counts.
   const hasUserInfo = value.includes("://") && value.lastIndexOf("@") > value.indexOf("://");
-  const hasLogin = /^[\w+./-]+:[^\s@]+@/.test(value); // An address that lacks its scheme, or mistypes it.
+  const hasLogin = /^(?!mailto:)[\w+./-]+:[^\s@]+@/.test(value); // An address that lacks its scheme, or mistypes it.
   return hasUserInfo || hasLogin || secretKey.test(key) || secretInside.test(value);
 }
