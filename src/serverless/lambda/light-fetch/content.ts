@@ -1,3 +1,4 @@
+import { concatenated } from "../../../base/bytes.ts";
 import { globals } from "../../../host/globals.ts";
 import { lazyStream } from "./lazy-stream.ts";
 
@@ -107,11 +108,5 @@ async function readAll(stream: Stream): Promise<Bytes> {
     if (!(next.value instanceof Uint8Array)) throw new TypeError("Received non-Uint8Array chunk");
     chunks.push(next.value);
   }
-  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
+  return concatenated(chunks);
 }

@@ -1,5 +1,6 @@
 // As much of HTTP/1.1 as the Runtime API needs. No runtime's `fetch` will do: each may go through a proxy, two time
 // out a poll that is frozen for days, and none can send trailers.
+import { concatenated } from "../../../base/bytes.ts";
 import { connect } from "./connection.ts";
 
 export type Fields = Readonly<Record<string, string>>;
@@ -47,14 +48,7 @@ function linesOf(fields: Fields): string {
 }
 
 function joined(parts: (string | Uint8Array)[]): Uint8Array {
-  const chunks = parts.map((part) => typeof part === "string" ? new TextEncoder().encode(part) : part);
-  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
+  return concatenated(parts.map((part) => typeof part === "string" ? new TextEncoder().encode(part) : part));
 }
 
 function replyOf(bytes: Uint8Array): Reply {
