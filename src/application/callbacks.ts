@@ -1,17 +1,18 @@
 // The application's own code that runs before there are beans. A source with such code carries the class that calls it,
 // so an application that has none does without both that and the bootstrap context.
 import { extension, type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
-import type { Source } from "../base/source.ts";
+import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
 import type { RunMoment } from "../context/events.ts";
 import type { Environment } from "../environment/environment.ts";
-import type { AnyEvent } from "../events/dispatcher.ts";
+import { type AnyEvent, listeners } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
 import { announce, asListenerSteps } from "./announce.ts";
 import { BootstrapContext } from "./bootstrap.ts";
 import type { Services } from "./services.ts";
+import type { Watchdog } from "./watchdog.ts";
 
 /** What a callback of the run gets besides its subject. */
 export interface RunTools {
@@ -35,6 +36,10 @@ const runCallbacks: ExtensionPoint<Callbacks> = { kind: "callbacks" };
 /** Where config files come among the environment's post-processors. */
 const CONFIG_FILES_ORDER = -1000;
 
+function comesBeforeFiles({ order = Infinity }: Ordered): boolean {
+  return order < CONFIG_FILES_ORDER;
+}
+
 /** A source whose code may have to be called before there are beans. */
 interface EarlySource extends Source {
   readonly "~callbacks"?: typeof openCallbacks;
@@ -46,8 +51,8 @@ export function calledEarly(source: Source): EarlySource {
 
 /** A run's callbacks, if any of its sources has one. */
 export function callbacksOf(services: Services): Callbacks | undefined {
-  const [open] = services.sources.flatMap((source: EarlySource) => source["~callbacks"] ?? []);
-  return open?.(services);
+  const sources: readonly EarlySource[] = services.sources;
+  return sources.find((source) => source["~callbacks"])?.["~callbacks"]!(services);
 }
 
 export function openCallbacks(services: Services): Callbacks {
@@ -67,17 +72,23 @@ export class Callbacks {
   }
 
   async starting(step: Step): Promise<void> {
+    const { sources, events, timeline } = this.#services;
     const { bootstrap } = this.#bootstrapContext;
+    for (const subscription of extensionsOf(listeners, sources)) events.subscribe(subscription);
     await this.#callAll(bootstrapInitializers, bootstrap, step);
-    await this.#announce({ type: "starting", bootstrap, startup: this.#services.timeline }, step);
+    await this.#announce({ type: "starting", bootstrap, startup: timeline }, step);
   }
 
-  /** Calls the post-processors that come before the config files, or those that come after them. */
-  postProcess(when: "before files" | "after files", step: Step): Promise<void> {
-    const { sources, environment } = this.#services;
-    const due = sources.filter((source) => isExtension(postProcessors, source))
-      .filter(({ order = Infinity }) => (order < CONFIG_FILES_ORDER ? "before files" : "after files") === when);
-    return this.#callAll(postProcessors, environment, step, due);
+  /** Calls the post-processors that come before the config files. */
+  beforeFiles(step: Step, watchdog: Watchdog): Promise<void> {
+    const all = this.#postProcessors();
+    if (all.length) this.#guardEarly(watchdog);
+    return this.#callAll(postProcessors, this.#services.environment, step, all.filter(comesBeforeFiles));
+  }
+
+  afterFiles(step: Step): Promise<void> {
+    const rest = this.#postProcessors().filter((source) => !comesBeforeFiles(source));
+    return this.#callAll(postProcessors, this.#services.environment, step, rest);
   }
 
   environmentPrepared(step: Step): Promise<void> {
@@ -114,6 +125,18 @@ export class Callbacks {
           return cancellation.signal;
         },
       }), { kind });
+  }
+
+  #postProcessors(): (Source & Ordered)[] {
+    return this.#services.sources.filter((source) => isExtension(postProcessors, source));
+  }
+
+  /** Has the time limit and the shutdown hook cover the post-processors, which run before the settings are final. */
+  #guardEarly(watchdog: Watchdog): void {
+    try {
+      this.#services.settings.reload();
+      watchdog.watch();
+    } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
   }
 
   async #callAll<Subject>(

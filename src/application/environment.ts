@@ -9,43 +9,39 @@ import { type PropertySource, propertySource } from "../environment/property-sou
 import { randomSource } from "../environment/random.ts";
 import { variablesSource } from "../environment/variables.ts";
 import type { Step } from "../startup/timeline.ts";
-import { callbacksOf, postProcessors } from "./callbacks.ts";
+import { callbacksOf } from "./callbacks.ts";
 import type { Services } from "./services.ts";
+import type { Watchdog } from "./watchdog.ts";
 
 /** Layers that beat all others, such as a test's properties. */
 export const topProperties: ExtensionPoint<PropertySource> = { kind: "topProperties" };
 
 /**
  * Fills the environment from the arguments, the variables, the files and the post-processors. A restore does it again.
- * `beforeCallbacks` is called if there are post-processors to run. Returns the layers as it left them.
+ * Returns the layers as it left them.
  */
 export async function prepareEnvironment(
   services: Services,
-  { step, beforeCallbacks }: { step: Step; beforeCallbacks(): void },
+  step: Step,
+  watchdog: Watchdog,
 ): Promise<PropertySource[]> {
-  const { options: { name, version, parent }, host, environment, environment: { sources: layers } } = services;
+  const { options, host, sources, environment, environment: { sources: layers } } = services;
+  const { name, version, parent, defaults } = options;
   const info = propertySource("application info", { "vernal.application": { name, version, pid: host.pid() } });
-  layers.splice(
-    0,
-    Infinity,
-    ...layersOfProcess(services),
-    info,
-    propertySource("defaults", services.options.defaults ?? {}),
-  );
-  const [openSystemProperties] = extensionsOf(systemLayers, services.sources);
+  layers.splice(0, Infinity, ...layersOfProcess(services), info, propertySource("defaults", defaults ?? {}));
+  const openSystemProperties = extensionsOf(systemLayers, sources).at(0);
   if (openSystemProperties) layers.push(openSystemProperties(services));
-  Object.assign(environment["~support"], ...extensionsOf(bindingSupports, services.sources));
+  Object.assign(environment["~support"], ...extensionsOf(bindingSupports, sources));
   addInlineJson(layers);
 
   const callbacks = callbacksOf(services);
-  if (extensionsOf(postProcessors, services.sources).length) beforeCallbacks();
-  await callbacks?.postProcess("before files", step);
+  await callbacks?.beforeFiles(step, watchdog);
   await step.measure("config files", (step) => readConfigFiles(services, info, step), { kind: "phase" });
   // Only now, so that the parent's imports and profiles are not acted on a second time.
-  if (parent) layers.push(...parent.environment.sources);
-  await callbacks?.postProcess("after files", step);
-  const own = layers.filter((source) => !parent?.environment.sources.includes(source));
-  for (const source of own) source["~layer"].log = services.log;
+  const inherited = parent?.environment.sources ?? [];
+  layers.push(...inherited);
+  await callbacks?.afterFiles(step);
+  for (const source of layers) if (!inherited.includes(source)) source["~layer"].log = services.log;
   warnOfKeysNotObeyed(layers);
   return layers.slice();
 }
@@ -65,7 +61,7 @@ function layersOfProcess({ options, host, log, sources, args }: Services): Prope
 function readConfigFiles(services: Services, floor: PropertySource, step: Step): unknown {
   const { options, sources } = services;
   const profiles = [...options.parent?.environment.activeProfiles ?? [], ...options.profiles ?? []];
-  const [readDotenv] = extensionsOf(dotenvReaders, sources);
-  const [load = loadRanked] = extensionsOf(configLoaders, sources);
+  const readDotenv = extensionsOf(dotenvReaders, sources).at(0);
+  const load = extensionsOf(configLoaders, sources).at(0) ?? loadRanked;
   return load(services, { floor, profiles, step, onProfiles: readDotenv?.(services) });
 }

@@ -56,7 +56,7 @@ export class Settings {
       type: "object",
       entries: { timeoutPerShutdownPhase: MILLISECONDS, shutdownDelay: MILLISECONDS },
     });
-    const [webType = main?.webApplicationType] = extensionsOf(forcedWebTypes, this.#sources);
+    const webType = extensionsOf(forcedWebTypes, this.#sources).at(0) ?? main?.webApplicationType;
     this.current = {
       ...DEFAULTS,
       rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULTS.rollbackTimeout),

@@ -58,13 +58,16 @@ export function serviceOf(environment: Environment, structure: Structure): Servi
   };
 }
 
-/** Prints the banner and returns its text. With JSON logs it is off unless asked for, since it would break their lines. */
-export async function printBanner(services: Services, format: LogFormat): Promise<string> {
-  const { options: { banner }, environment, settings, sources, log, host } = services;
+/** Where the banner goes. With JSON logs it is off unless asked for, since it would break their lines. */
+export function bannerModeOf({ options: { banner }, settings }: Services, format: LogFormat): string | false {
   const chosen = settings.current.bannerMode ?? (typeof banner === "function" ? undefined : banner);
-  const mode = chosen ?? (format === "text" ? "console" : "off");
-  if (mode !== "console" && mode !== "log") return "";
-  const [readFile] = extensionsOf(bannerReaders, sources);
+  return chosen ?? (format === "text" ? "console" : "off");
+}
+
+/** Returns its text. */
+export async function printBanner(services: Services, mode: "console" | "log"): Promise<string> {
+  const { options: { banner }, environment, sources, log, host } = services;
+  const readFile = extensionsOf(bannerReaders, sources).at(0);
   const text = typeof banner === "function" ? await banner(environment) : readFile?.(services) ?? "  \\|/  Vernal";
   if (mode === "log") log.info("Banner", { detail: text });
   else host.print(text);

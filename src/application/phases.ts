@@ -1,20 +1,21 @@
 // The phases of a run. Each takes what it needs and returns what it made; `run.ts` has their order.
+import type { Awaitable } from "../base/async.ts";
 import { fail } from "../base/errors.ts";
 import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import { flatten, type Sources } from "../base/source.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { Container, isRegistrable } from "../context/container.ts";
-import { given } from "../context/definition.ts";
+import { type Definition, given } from "../context/definition.ts";
+import type { EventOf } from "../context/events.ts";
 import type { Token } from "../context/needs.ts";
 import { createAll, createSingletons, type Graph, linkModule, settleDefinitions, warmUp } from "../context/refresh.ts";
 import type { PropertySource } from "../environment/property-source.ts";
-import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import { announce, asListenerSteps } from "./announce.ts";
 import { callbacksOf } from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { forcedWebTypes } from "./main-settings.ts";
-import { logStarted, logStarting, openLogging, printBanner } from "./output.ts";
+import { bannerModeOf, logStarted, logStarting, openLogging, printBanner } from "./output.ts";
 import type { Services } from "./services.ts";
 import { shutdownHooks, type Watchdog } from "./watchdog.ts";
 
@@ -28,31 +29,22 @@ export type Runner = (services: Services, parent: Step) => unknown;
 
 export const RUNNER: Token<Runner> = { "~kind": "token", "~isForStart": true, name: "vernal.runner" };
 
-export async function bootstrap(services: Services, step: Step): Promise<void> {
-  const { options, sources, events } = services;
+export function bootstrap(services: Services, step: Step): Promise<void> | undefined {
+  const { options, sources } = services;
   const probe: Sources = Reflect.get(globalThis, Symbol.for(PROBE)) ?? [];
-  for (const source of flatten(probe, PROBE, flatten(options.sources ?? [], "sources"))) sources.push(source);
-  for (const subscription of extensionsOf(listeners, sources)) events.subscribe(subscription);
-  await callbacksOf(services)?.starting(step);
+  flatten(probe, PROBE, flatten(options.sources ?? [], "sources")).forEach((source) => sources.push(source));
+  return callbacksOf(services)?.starting(step);
 }
 
 /** Returns the layers that it read, which a restore reads again. Those that listeners add are not among them. */
-export async function environment(services: Services, watchdog: Watchdog, step: Step): Promise<PropertySource[]> {
-  const layers = await prepareEnvironment(services, { step, beforeCallbacks: () => guardEarly(services, watchdog) });
+export async function environment(services: Services, step: Step, watchdog: Watchdog): Promise<PropertySource[]> {
+  const layers = await prepareEnvironment(services, step, watchdog);
   await callbacksOf(services)?.environmentPrepared(step);
   return layers;
 }
 
-/** Has the time limit and the shutdown hook cover the post-processors, which run before the settings are final. */
-export function guardEarly({ settings }: Services, watchdog: Watchdog): void {
-  try {
-    settings.reload();
-    watchdog.watch();
-  } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
-}
-
 /** Returns the banner's text. */
-export function logging(services: Services, watchdog: Watchdog): Promise<string> {
+export function logging(services: Services, _step: Step, watchdog: Watchdog): Awaitable<string> {
   const { sources, settings } = services;
   if (!extensionsOf(forcedWebTypes, sources).length && !extensionsOf(shutdownHooks, sources).length) {
     const action = "Pass it to handler(), worker() or lambda(), or run the manifest's default export.";
@@ -60,10 +52,11 @@ export function logging(services: Services, watchdog: Watchdog): Promise<string>
   }
   settings.reload();
   watchdog.watch();
-  return printBanner(services, openLogging(services));
+  const mode = bannerModeOf(services, openLogging(services));
+  return mode === "console" || mode === "log" ? printBanner(services, mode) : "";
 }
 
-export async function context(services: Services, watchdog: Watchdog, step: Step): Promise<Container> {
+export async function context(services: Services, step: Step, watchdog: Watchdog): Promise<Container> {
   const { options: { parent, contextFactory }, environment, args } = services;
   const name = environment.get("vernal.application.name") || "application";
   const container = new Container(services, { name, parent, args });
@@ -74,15 +67,22 @@ export async function context(services: Services, watchdog: Watchdog, step: Step
   return container;
 }
 
-export async function sources(services: Services, container: Container, banner: string, step: Step): Promise<void> {
+export function sources(services: Services, step: Step, container: Container, banner: string): Awaitable<void> {
   const { registry, root, context } = container;
-  const values = { args: services.args, banner, context, environment: services.environment };
-  const own = (Object.keys(values) as (keyof typeof values)[])
-    .map((key) => ({ ...given(builtIns[key].name, values[key], builtIns[key]), lazy: false }));
+  const own = [
+    builtInBean(builtIns.args, services.args),
+    builtInBean(builtIns.banner, banner),
+    builtInBean(builtIns.context, context),
+    builtInBean(builtIns.environment, services.environment),
+  ];
   registry.add(own, root.listing("Vernal", true));
   registry.add(services.sources.filter(isRegistrable), root.listing("the application's sources"));
   for (const source of services.sources) if (!isRegistrable(source)) root.extensions.add(source);
-  await callbacksOf(services)?.contextLoaded(context, step);
+  return callbacksOf(services)?.contextLoaded(context, step);
+}
+
+function builtInBean<T>(token: Token<T>, value: T): Definition<T> {
+  return { ...given(token.name, value, token), lazy: false };
 }
 
 /** Settles and checks the graph. `vernal build` goes this far, and no further. */
@@ -93,20 +93,19 @@ export async function plan(container: Container, step: Step): Promise<Graph> {
   return linkModule(container, container.root, step);
 }
 
-export async function refresh(services: Services, container: Container, step: Step): Promise<Graph> {
+export async function refresh(services: Services, step: Step, container: Container): Promise<Graph> {
   const { scope } = container;
+  const invoke = asListenerSteps(services, "singletons", step);
   const graph = await plan(container, step);
   services.cancellation.check();
-  await scope.factory.during(step, async () => {
-    const invoke = asListenerSteps(services, "singletons", step);
-    await createSingletons(container, graph);
-    await services.events.replay(invoke);
-    await scope.lifecycles.announceSingletons(scope.open, invoke);
-  });
+  scope.factory.phase = step;
+  await createSingletons(container, graph);
+  await services.events.replay(invoke);
+  await scope.lifecycles.announceSingletons(scope.open, invoke);
   return graph;
 }
 
-export async function lifecycles(services: Services, container: Container, step: Step): Promise<void> {
+export async function lifecycles(services: Services, step: Step, container: Container): Promise<void> {
   const { scope, context } = container;
   await scope.lifecycles.start(scope.open, step);
   if (container.closing) return;
@@ -115,26 +114,40 @@ export async function lifecycles(services: Services, container: Container, step:
   container.state = "running";
 }
 
-export async function started(services: Services, container: Container, step: Step): Promise<void> {
-  const { context } = container;
-  const invoke = asListenerSteps(services, "started", step);
+export function started(services: Services, step: Step, container: Container): Promise<void> {
   services.timeline.markStarted();
-  logStarted(services, context);
-  const between = () => container.closing ? undefined : container.emit({ type: "liveness", state: "correct" }, invoke);
-  await announce(services, { type: "started", context }, { invoke, between });
+  logStarted(services, container.context);
+  return reach(services, { moment: "started", change: { type: "liveness", state: "correct" }, container, step });
 }
 
-export async function runners(services: Services, container: Container, step: Step): Promise<void> {
+export async function runners(services: Services, step: Step, container: Container): Promise<void> {
   for (const { value } of await createAll(container, container.registry.findOwn(RUNNER))) {
     await (value as Runner)(services, step);
   }
 }
 
-export async function ready(services: Services, container: Container, graph: Graph, step: Step): Promise<void> {
-  const invoke = asListenerSteps(services, "ready", step);
-  const between = () =>
-    container.closing ? undefined : container.emit({ type: "readiness", state: "accepting-traffic" }, invoke);
+export async function ready(services: Services, step: Step, container: Container, graph: Graph): Promise<void> {
   services.timeline.markReady();
-  await announce(services, { type: "ready", context: container.context }, { invoke, between });
+  await reach(services, {
+    moment: "ready",
+    change: { type: "readiness", state: "accepting-traffic" },
+    container,
+    step,
+  });
   warmUp(container, graph.linked);
+}
+
+/** A moment of the run at which the application's availability changes. */
+interface Milestone {
+  readonly moment: "started" | "ready";
+  readonly change: EventOf<"liveness" | "readiness">;
+  readonly container: Container;
+  readonly step: Step;
+}
+
+/** A listener of the moment may close the application, and then its availability stays as it is. */
+function reach(services: Services, { moment, change, container, step }: Milestone): Promise<void> {
+  const invoke = asListenerSteps(services, moment, step);
+  const between = () => container.closing ? undefined : container.emit(change, invoke);
+  return announce(services, { type: moment, context: container.context }, { invoke, between });
 }

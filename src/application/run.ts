@@ -3,7 +3,6 @@ import type { Container } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 import { currentHost } from "../host/host.ts";
-import type { Step } from "../startup/timeline.ts";
 import { handleFailure } from "./failure.ts";
 import { type ApplicationOptions, withOverrides } from "./options.ts";
 import * as phases from "./phases.ts";
@@ -37,27 +36,24 @@ export const checkpoints: ExtensionPoint<Checkpoint> = { kind: "checkpoint" };
 export const refreshedRuns: ExtensionPoint<Refreshed> = { kind: "refreshedRun" };
 
 async function start(services: Services, watchdog: Watchdog): Promise<Context> {
-  await services.phase("bootstrap", (step) => phases.bootstrap(services, step));
-  const layers = await services.phase("environment", (step) => phases.environment(services, watchdog, step));
-  const banner = await services.phase("logging", () => phases.logging(services, watchdog));
-  const container = await services.phase("context", (step) => phases.context(services, watchdog, step));
-  await services.phase("sources", (step) => phases.sources(services, container, banner, step));
-  const graph = await services.phase("refresh", (step) => phases.refresh(services, container, step));
+  await services.phase("bootstrap", phases.bootstrap);
+  const layers = await services.phase("environment", phases.environment, watchdog);
+  const banner = await services.phase("logging", phases.logging, watchdog);
+  const container = await services.phase("context", phases.context, watchdog);
+  await services.phase("sources", phases.sources, container, banner);
+  const graph = await services.phase("refresh", phases.refresh, container);
 
   const refreshed = { services, watchdog, container, layers };
   services.sources.push(extension(refreshedRuns, refreshed));
-  const [checkpoint] = extensionsOf(checkpoints, services.sources);
-  const replacement = await checkpoint?.(refreshed);
+  const replacement = await extensionsOf(checkpoints, services.sources).at(0)?.(refreshed);
   if (replacement) return replacement;
 
   // An application may close itself at any moment. What has not begun by then does not.
-  const unlessClosed = (name: string, work: (step: Step) => Promise<void>) =>
-    container.closing ? undefined : services.phase(name, work);
-  await unlessClosed("lifecycles", (step) => phases.lifecycles(services, container, step));
-  await unlessClosed("started", (step) => phases.started(services, container, step));
+  if (!container.closing) await services.phase("lifecycles", phases.lifecycles, container);
+  if (!container.closing) await services.phase("started", phases.started, container);
   watchdog.ignoreTime(); // A runner may be a job that takes hours.
-  await unlessClosed("runners", (step) => phases.runners(services, container, step));
-  await unlessClosed("ready", (step) => phases.ready(services, container, graph, step));
+  if (!container.closing) await services.phase("runners", phases.runners, container);
+  if (!container.closing) await services.phase("ready", phases.ready, container, graph);
   return container.context;
 }
 

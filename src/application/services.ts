@@ -15,6 +15,8 @@ import type { ApplicationOptions } from "./options.ts";
 
 const runServices: ExtensionPoint<Services> = { kind: "services" };
 
+export type Phase<Inputs extends unknown[], T> = (services: Services, step: Step, ...inputs: Inputs) => T;
+
 /** What a run has from its first moment to its last. Nothing is shared with another run. */
 export class Services implements Surroundings, ConfigInput {
   readonly options: ApplicationOptions;
@@ -36,10 +38,10 @@ export class Services implements Surroundings, ConfigInput {
     this.timeline = new Timeline(this.host.now, this.host.runtime === "workerd");
   }
 
-  /** Times one phase of the run, unless the start has been called off. */
-  phase<T>(name: string, work: (step: Step) => T): T {
+  /** Times one phase of the run, unless the start has been called off. `inputs` are what earlier phases made. */
+  phase<Inputs extends unknown[], T>(name: string, work: Phase<Inputs, T>, ...inputs: Inputs): T {
     this.cancellation.check();
-    return this.timeline.measure(name, work, { kind: "phase" });
+    return this.timeline.measure(name, (step) => work(this, step, ...inputs), { kind: "phase" });
   }
 
   async attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void> {

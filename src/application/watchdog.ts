@@ -49,7 +49,7 @@ export class Watchdog {
   watch(): void {
     if (this.#isStopped) return;
     const unhookEarlier = this.#unhook;
-    const [hook] = extensionsOf(shutdownHooks, this.#services.sources);
+    const hook = extensionsOf(shutdownHooks, this.#services.sources).at(0);
     this.#watchTime();
     this.#unhook = hook?.(this.#services, this);
     unhookEarlier?.();

@@ -9,17 +9,17 @@ import { warn } from "./command.ts";
 export async function readEnvironment(options: ApplicationOptions, { quiet = false } = {}): Promise<Services> {
   const services = new Services(options);
   services.logging.open(({ level, message }) => level === "warn" && !quiet && warn(message));
-  await services.phase("bootstrap", (step) => phases.bootstrap(services, step));
-  await services.phase("environment", (step) => phases.environment(services, idleWatchdog(services), step));
+  await services.phase("bootstrap", phases.bootstrap);
+  await services.phase("environment", phases.environment, idleWatchdog(services));
   return services;
 }
 
 /** Goes on from there as far as a checked graph. No bean is made. */
 export async function planGraph(services: Services): Promise<Container> {
   services.settings.reload();
-  const container = await services.phase("context", (step) => phases.context(services, idleWatchdog(services), step));
-  await services.phase("sources", (step) => phases.sources(services, container, "", step));
-  await services.phase("refresh", (step) => phases.plan(container, step));
+  const container = await services.phase("context", phases.context, idleWatchdog(services));
+  await services.phase("sources", phases.sources, container, "");
+  await services.phase("refresh", (_, step) => phases.plan(container, step));
   return container;
 }
 

@@ -1,4 +1,4 @@
-import { type Awaitable, isThenable } from "../base/async.ts";
+import { after, type Awaitable, isThenable } from "../base/async.ts";
 import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import type { Step } from "../startup/timeline.ts";
 import { Tools } from "./bean-tools.ts";
@@ -28,8 +28,8 @@ export class Factory {
   caller: Instance | undefined;
   /** See `Home.restoreGate`. */
   restoreGate: Promise<void> | undefined;
-  /** The phase that beans are timed inside. After the start there is none. */
-  #phase: Step | undefined;
+  /** The phase that beans are timed inside, for as long as that lasts. */
+  phase: Step | undefined;
   #processors: BeanProcessor[] = [];
   #interceptors: CreateInterceptor[] = [];
   #count = 0;
@@ -44,32 +44,19 @@ export class Factory {
     this.#interceptors = extensionsOf(createInterceptors, this.surroundings.sources);
   }
 
-  /** Times the beans that are made during `work` as parts of `phase`. */
-  async during(phase: Step, work: () => Promise<void>): Promise<void> {
-    this.#phase = phase;
-    try {
-      await work();
-    } finally {
-      this.#phase = undefined;
-    }
-  }
-
   /** Runs `work` as the instance's step. After the start only singletons' are kept, or requests would fill the timeline. */
   measure<T>({ node }: Instance, work: (step: Step) => T): T {
-    const isKept = !!this.#phase || isSingleton(node);
-    return this.surroundings.timeline.measure(node.name, work, BEAN, this.#phase, isKept);
+    const phase = this.phase?.duration === undefined ? this.phase : undefined;
+    return this.surroundings.timeline.measure(node.name, work, BEAN, phase, !!phase || isSingleton(node));
   }
 
   /** Gives an instance its value. A synchronous bean costs no promise. */
   create(instance: Instance, step: Step): Awaitable<void> {
+    const { definition } = instance.node;
     instance.sequence = this.#count++;
-    const made = this.#callCreate(instance, step);
-    const proceed = (value: unknown) => {
-      instance.value = value;
-      return this.#process(instance, 0);
-    };
-    const isPromised = !instance.node.definition["~isGiven"] && isThenable(made);
-    return isPromised ? Promise.resolve(made).then(proceed) : proceed(made);
+    const made = this.onBehalfOf(instance, () => this.#call(definition, supply(instance), new Tools(instance, step)));
+    if (definition["~isGiven"] || !isThenable(made)) return this.#take(instance, made);
+    return Promise.resolve(made).then((value) => this.#take(instance, value));
   }
 
   /** Whatever `work` asks for before it first awaits, `instance` is taken to be waiting for. */
@@ -83,24 +70,19 @@ export class Factory {
     }
   }
 
-  #callCreate(instance: Instance, step: Step): unknown {
-    const { definition } = instance.node;
-    let call = (needs: Needs): unknown => definition.create(needs as never, new Tools(instance, step));
-    for (const intercept of this.#interceptors) {
-      const proceed = call;
-      call = (needs) => intercept(definition, needs, proceed);
-    }
-    return this.onBehalfOf(instance, () => call(supply(instance)));
+  /** Calls `create` through the interceptors. The last of them is outermost. */
+  #call(definition: Definition, needs: Needs, tools: Tools, interceptors = this.#interceptors): unknown {
+    if (!interceptors.length) return definition.create(needs as never, tools);
+    const proceed = (needs: Needs) => this.#call(definition, needs, tools, interceptors.slice(0, -1));
+    return interceptors.at(-1)!(definition, needs, proceed);
   }
 
-  #process(instance: Instance, index: number, processors = this.#processors): Awaitable<void> {
-    if (index === processors.length) return;
-    const result = processors[index](instance.value, instance.node.definition);
-    const proceed = (replacement: unknown) => {
-      instance.value = replacement ?? instance.value;
-      return this.#process(instance, index + 1, processors);
-    };
-    const isPromised = result !== instance.value && isThenable(result);
-    return isPromised ? Promise.resolve(result).then(proceed) : proceed(result);
+  /** Sets the instance's value, and passes it through the processors. */
+  #take(instance: Instance, value: unknown, processors = this.#processors): Awaitable<void> {
+    instance.value = value;
+    if (!processors.length) return;
+    const result = processors[0](value, instance.node.definition);
+    const proceed = (replacement: unknown) => this.#take(instance, replacement ?? value, processors.slice(1));
+    return result === value ? proceed(result) : after(result, proceed);
   }
 }

@@ -16,7 +16,10 @@ interface Frame {
  */
 export function link(registry: Registry, roots: Iterable<BeanNode>): BeanNode[] {
   const linked = wireAll(registry, roots);
-  checkScopes(linked);
+  const seenPrototypes = new Set<BeanNode>();
+  linked.forEach(({ shortLived }, node) => {
+    if (shortLived.length && isSingleton(node)) checkScopes(node, linked, seenPrototypes);
+  });
   linked.forEach((wiring, node) => node.wiring = wiring);
   return [...linked.keys()];
 }
@@ -56,6 +59,7 @@ function wireAll(registry: Registry, roots: Iterable<BeanNode>): Map<BeanNode, W
 function wire(registry: Registry, node: BeanNode, deferred: BeanNode[]): Wiring {
   const links: Link[] = [];
   const prerequisites: BeanNode[] = [];
+  const shortLived: BeanNode[] = [];
   const { needs } = node.definition;
   for (const name in needs) {
     const modifier = modifierOf(needs[name]);
@@ -64,9 +68,12 @@ function wire(registry: Registry, node: BeanNode, deferred: BeanNode[]): Wiring 
     const takesWhatIsThere = modifier?.count === "all" || (modifier?.count === "optional" && !found.length);
     const nodes = takesWhatIsThere || found.length === 1 ? found : [choose(registry, target, node)];
     links.push({ name, modifier, nodes });
-    for (const needed of nodes) (modifier?.isDeferred ? deferred : prerequisites).push(needed);
+    for (const needed of nodes) {
+      (modifier?.isDeferred ? deferred : prerequisites).push(needed);
+      if (!isSingleton(needed) && !modifier?.crossesScopes) shortLived.push(needed);
+    }
   }
-  return { links, prerequisites };
+  return { links, prerequisites, shortLived };
 }
 
 /** The one bean that a target means. Among several, the application's own beat automatic ones, then a primary one wins. */
@@ -104,21 +111,13 @@ function refuseCycle(stack: Frame[], first: BeanNode): never {
 }
 
 /** A singleton may not reach a request's bean, whether directly, through providers or through prototypes. */
-function checkScopes(linked: Map<BeanNode, Wiring>): void {
-  const seenPrototypes = new Set<BeanNode>();
-  for (const [singleton, wiring] of linked) {
-    if (!isSingleton(singleton)) continue;
-    const reached = [wiring];
-    for (const { links } of reached) {
-      for (const { modifier, nodes } of links) {
-        if (modifier?.crossesScopes) continue;
-        for (const node of nodes) {
-          if (node.definition.scope === "request") refuseOutsideRequest(node, `the singleton ${quote(singleton.name)}`);
-          if (!isPrototype(node) || seenPrototypes.has(node)) continue;
-          seenPrototypes.add(node);
-          reached.push(node.wiring ?? linked.get(node)!);
-        }
-      }
+function checkScopes(singleton: BeanNode, linked: Map<BeanNode, Wiring>, seenPrototypes: Set<BeanNode>): void {
+  const holders = [singleton];
+  for (const holder of holders) {
+    for (const node of (holder.wiring ?? linked.get(holder)!).shortLived) {
+      if (!isPrototype(node)) refuseOutsideRequest(node, `the singleton ${quote(singleton.name)}`);
+      if (!seenPrototypes.has(node)) holders.push(node);
+      seenPrototypes.add(node);
     }
   }
 }

@@ -39,6 +39,8 @@ export interface Wiring {
   readonly links: readonly Link[];
   /** The beans to make before it: those of its links that are not deferred, in the same order. */
   readonly prerequisites: readonly BeanNode[];
+  /** The prototypes and request-scoped beans among its links, except those that it needs across scopes. */
+  readonly shortLived: readonly BeanNode[];
 }
 
 /** One need of a bean, and the beans that meet it. */

@@ -161,31 +161,38 @@ export class Scope implements Home {
 
   /** Takes an instance from `waiting` to `ready`, or else to `closing`. It never throws: the instance has the failure. */
   #begin(instance: Instance): void {
-    const fail = (error: unknown) => {
-      instance.making = undefined;
-      this.#fail(instance, error);
-    };
     try {
-      const made = after(this.#whenAble(instance), () => this.#make(instance));
-      if (!isThenable(made)) return;
-      this.track(instance.whenSettled());
-      instance.making = Promise.resolve(made).then(() => instance.making = undefined, fail);
+      const canBeMade = !instance.predecessor && instance.needs.every(({ isUsable }) => isUsable);
+      const made = canBeMade ? this.#make(instance) : this.#makeAfterNeeds(instance);
+      if (isThenable(made)) this.#follow(instance, made);
     } catch (error) {
-      fail(error);
+      this.#fail(instance, error);
     }
   }
 
-  #whenAble({ needs, predecessor }: Instance): Awaitable<unknown> {
-    if (needs.at(-1)?.failure) return undefined;
-    if (!predecessor && needs.every(({ isUsable }) => isUsable)) return undefined;
-    return Promise.all([predecessor, ...needs.map((need) => need.whenUsable())]);
+  /** Sees a making that has to wait through to its end. */
+  #follow(instance: Instance, made: PromiseLike<void>): void {
+    this.track(instance.whenSettled());
+    instance.making = Promise.resolve(made).then(() => instance.making = undefined, (error) => {
+      instance.making = undefined;
+      this.#fail(instance, error);
+    });
+  }
+
+  #makeAfterNeeds(instance: Instance): Awaitable<void> {
+    const { needs, predecessor } = instance;
+    const make = () => {
+      const lost = needs.find(({ failure }) => failure) ?? needs.find(({ isEnded }) => isEnded);
+      if (lost) throw lost.failure ? lost.failure.error : closedError(lost.node.name);
+      return this.#make(instance);
+    };
+    if (needs.at(-1)?.failure) return make();
+    return Promise.all([predecessor, ...needs.map((need) => need.whenUsable())]).then(make);
   }
 
   #make(instance: Instance): Awaitable<void> {
-    const { node, needs } = instance;
+    const { node } = instance;
     if (instance.isEnded) return;
-    const lost = needs.find(({ failure }) => failure) ?? needs.find(({ isEnded }) => isEnded);
-    if (lost) throw lost.failure ? lost.failure.error : closedError(lost.node.name);
     if (node.definition.scope === "request" && !this.event) refuseOutsideRequest(node, "code outside a request");
     if (this.#refusesCreation) throw closedError(node.name);
     instance.state = "creating";

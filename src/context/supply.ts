@@ -8,17 +8,13 @@ export interface DeferredNeed<T = unknown> extends Modifier<T> {
   supply(node: BeanNode, owner: Instance): T;
 }
 
-function isDeferred(modifier: Modifier | undefined): modifier is DeferredNeed {
-  return !!modifier?.isDeferred;
-}
-
 /** The first argument of `create`, for an instance whose needs have all been made. */
 export function supply(instance: Instance): Record<string, unknown> {
   const supplied: Record<string, unknown> = {};
   let taken = 0;
   const takeNext = () => instance.needs[taken++].value;
   for (const { name, modifier, nodes } of instance.node.wiring!.links) {
-    if (isDeferred(modifier)) supplied[name] = modifier.supply(nodes[0], instance);
+    if (modifier?.isDeferred) supplied[name] = (modifier as DeferredNeed).supply(nodes[0], instance);
     else if (modifier?.count === "all") supplied[name] = nodes.map(takeNext);
     else supplied[name] = nodes.length ? takeNext() : undefined;
   }

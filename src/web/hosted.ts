@@ -17,6 +17,7 @@ export class Hosted {
 
   constructor(context: Context) {
     this.#container = containerOf(context);
+    this.#web = findWeb(this.#container);
   }
 
   get container(): Container {
@@ -45,11 +46,15 @@ export class Hosted {
   /** The Hono that is answering now. */
   async app(): Promise<Hono> {
     const container = await this.current();
-    const definition = webApp();
-    const app = await container.resolve(definition);
-    this.#web = container.scope.find(container.nodeOf(definition));
+    const app = await container.resolve(webApp());
+    this.#web = findWeb(container);
     return app;
   }
+}
+
+function findWeb({ registry, scope }: Container): Instance | undefined {
+  const node = registry.find(webApp()).at(0);
+  return node && scope.find(node);
 }
 
 /** Starts an application for a host that hands it requests, whatever web type its configuration asks for. */

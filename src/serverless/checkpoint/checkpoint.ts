@@ -45,7 +45,7 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
   }
   const { services, watchdog } = run;
   const resume = async () => {
-    if (!container.closing) await services.phase("lifecycles", (step) => scope.lifecycles.start(scope.open, step));
+    if (!container.closing) await services.phase("lifecycles", (_, step) => scope.lifecycles.start(scope.open, step));
     if (!container.closing) await container.emit({ type: "readiness", state: readiness });
   };
   let wasTaken = false;
@@ -102,7 +102,7 @@ async function checkpointAndRestore(run: Refreshed, take: Take, recorder?: Recor
   const stale = await behindGate(run, () => sortOut(run, findStale));
   if (container.closing && !container.successor) return undefined;
   if (!stale) return await container.successor;
-  await services.phase("restore", async (step) => {
+  await services.phase("restore", async (_, step) => {
     await step.measure("restore hooks", () => tell.beans("restore"));
     if (!tell.hasFailed && !container.closing) await rebuild(run, stale, step);
     if (!tell.hasFailed && !container.closing) await tell.listeners("restore");
@@ -113,7 +113,7 @@ async function checkpointAndRestore(run: Refreshed, take: Take, recorder?: Recor
 /** Reads the configuration again and takes the stale beans out of use. If none can be kept, it begins a cold start. */
 async function sortOut(run: Refreshed, findStale: () => Set<Instance>): Promise<Set<Instance> | undefined> {
   const { services, container } = run;
-  const reason = await services.phase("environment", (step) => rereadEnvironment(run, step));
+  const reason = await services.phase("environment", (_, step) => rereadEnvironment(run, step));
   if (container.closing) return undefined;
   if (reason) {
     services.log.warn(`Starting cold, not from the snapshot: ${reason}`);

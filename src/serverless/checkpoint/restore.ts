@@ -1,6 +1,5 @@
 import { prepareEnvironment } from "../../application/environment.ts";
 import { openLogging } from "../../application/output.ts";
-import { guardEarly } from "../../application/phases.ts";
 import type { Refreshed } from "../../application/run.ts";
 import { quote } from "../../base/errors.ts";
 import { inCreationOrder, retire } from "../../context/close-order.ts";
@@ -29,7 +28,7 @@ export async function rereadEnvironment(run: Refreshed, step: Step): Promise<str
   const profiles = () => acceptedProfiles(environment).join(", ");
   const before = profiles();
   const added = [...environment.sources.entries()].filter(([, layer]) => !run.layers.includes(layer));
-  run.layers = await prepareEnvironment(services, { step, beforeCallbacks: () => guardEarly(services, watchdog) });
+  run.layers = await prepareEnvironment(services, step, watchdog);
   for (const [index, layer] of added) environment.sources.splice(index, 0, layer);
   settings.reload();
   watchdog.watch();
@@ -54,11 +53,10 @@ export async function rebuild({ container, services }: Refreshed, stale: Set<Ins
   const nodes = singletons.filter(({ home }) => home === scope).map(({ node }) => node);
   await retire(stale);
   services.log.info(`Rebuilding what rests on changed configuration: ${nodes.map(({ name }) => name).join(", ")}`);
-  await scope.factory.during(step, async () => {
-    scope.lifecycles.expectSingletons();
-    await bindSettings(container, nodes);
-    await createAll(container, nodes);
-    await scope.lifecycles.announceSingletons(scope.open, (call) => call());
-  });
+  scope.factory.phase = step;
+  scope.lifecycles.expectSingletons();
+  await bindSettings(container, nodes);
+  await createAll(container, nodes);
+  await scope.lifecycles.announceSingletons(scope.open, (call) => call());
   for (const { home, node } of singletons) if (home !== scope) await home.obtain(node).whenReady(); // In child contexts.
 }
