@@ -5,19 +5,14 @@
  */
 export type { RunTools } from "./src/application/callbacks.ts";
 export { cloudFoundry } from "./src/application/cloud-foundry.ts";
-export { exit, exitCodeGenerator, exitCodeMapper } from "./src/application/exit.ts";
-export {
-  bootstrapInitializer,
-  environmentPostProcessor,
-  type FailureAnalysis,
-  failureAnalyzer,
-  initializer,
-  runner,
-} from "./src/application/extensions.ts";
+export { exit, exitCodeGenerator } from "./src/application/exit.ts";
+export { bootstrapInitializer, environmentPostProcessor, initializer, runner } from "./src/application/extensions.ts";
+export { exceptionReporter, exitCodeMapper, failureAnalyzer } from "./src/application/failure-callbacks.ts";
+export type { FailureAnalysis } from "./src/application/failure.ts";
 export { listener, runListener } from "./src/application/listeners.ts";
 export type { ApplicationOptions } from "./src/application/options.ts";
 export type { Application } from "./src/application/run.ts";
-export { exceptionReporter, StartupError } from "./src/application/startup-error.ts";
+export { StartupError } from "./src/application/startup-error.ts";
 export { type ErrorCode, VernalError } from "./src/base/errors.ts";
 export type { Source, Sources } from "./src/base/source.ts";
 export { application, main, run } from "./src/boot/application.ts";

@@ -1,6 +1,13 @@
 // The application's own code that runs before there are beans. A source with such code carries the class that calls it,
 // so an application that has none does without both that and the bootstrap context.
-import { extension, type ExtensionPoint, extensionsOf, isExtension } from "../base/extension.ts";
+import {
+  type Carried,
+  carriedTo,
+  extension,
+  type ExtensionPoint,
+  extensionsOf,
+  isExtension,
+} from "../base/extension.ts";
 import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
@@ -26,12 +33,17 @@ export interface RunTools {
   readonly bootstrap: Bootstrap;
 }
 
-export type Callback<Subject> = (subject: Subject, tools: RunTools) => unknown;
+type CallbackPoint<Subject> = ExtensionPoint<(subject: Subject, tools: RunTools) => unknown>;
 
-export const bootstrapInitializers: ExtensionPoint<Callback<Bootstrap>> = { kind: "bootstrapInitializer" };
-export const postProcessors: ExtensionPoint<Callback<Environment>> = { kind: "environmentPostProcessor" };
-export const initializers: ExtensionPoint<Callback<Context>> = { kind: "initializer" };
+const callbackOpeners: ExtensionPoint<typeof openCallbacks> = { kind: "callbackOpener" };
 const runCallbacks: ExtensionPoint<Callbacks> = { kind: "callbacks" };
+
+/** For the points whose sources may have to be called before there are beans. */
+export const EARLY: Carried<typeof openCallbacks> = { point: callbackOpeners, value: openCallbacks };
+
+export const bootstrapInitializers: CallbackPoint<Bootstrap> = { kind: "bootstrapInitializer", carries: EARLY };
+export const postProcessors: CallbackPoint<Environment> = { kind: "environmentPostProcessor", carries: EARLY };
+export const initializers: CallbackPoint<Context> = { kind: "initializer", carries: EARLY };
 
 /** Where config files come among the environment's post-processors. */
 const CONFIG_FILES_ORDER = -1000;
@@ -40,19 +52,9 @@ function comesBeforeFiles({ order = Infinity }: Ordered): boolean {
   return order < CONFIG_FILES_ORDER;
 }
 
-/** A source whose code may have to be called before there are beans. */
-interface EarlySource extends Source {
-  readonly "~callbacks"?: typeof openCallbacks;
-}
-
-export function calledEarly(source: Source): EarlySource {
-  return { ...source, "~callbacks": openCallbacks };
-}
-
 /** A run's callbacks, if any of its sources has one. */
 export function callbacksOf(services: Services): Callbacks | undefined {
-  const sources: readonly EarlySource[] = services.sources;
-  return sources.find((source) => source["~callbacks"])?.["~callbacks"]!(services);
+  return carriedTo(callbackOpeners, services.sources)?.(services);
 }
 
 export function openCallbacks(services: Services): Callbacks {
@@ -140,7 +142,7 @@ export class Callbacks {
   }
 
   async #callAll<Subject>(
-    point: ExtensionPoint<Callback<Subject>>,
+    point: CallbackPoint<Subject>,
     subject: Subject,
     parent: Step,
     among: readonly Source[] = this.#services.sources,

@@ -4,29 +4,10 @@ import type { Ordered, Source } from "../base/source.ts";
 import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 
-export const exitCodeMappers: ExtensionPoint<(error: unknown) => Awaitable<number | undefined>> = {
-  kind: "exitCodeMapper",
-  mayComeLate: true,
-};
-
 const exitCodeGenerators: ExtensionPoint<(context: Context) => Awaitable<number>> = {
   kind: "exitCodeGenerator",
   mayComeLate: true,
 };
-
-/**
- * Chooses the exit code for a failed start. The first code other than 0 wins, and beats an `exitCode` on the error.
- *
- * @example
- * ```ts
- * import { exitCodeMapper } from "vernal";
- *
- * export const usage = exitCodeMapper((error) => error instanceof RangeError ? 64 : undefined);
- * ```
- */
-export function exitCodeMapper(map: (error: unknown) => Awaitable<number | undefined>, options?: Ordered): Source {
-  return extension(exitCodeMappers, map, options);
-}
 
 /**
  * Offers an exit code to {@linkcode exit}. The first code other than 0 wins.

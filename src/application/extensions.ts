@@ -1,5 +1,4 @@
-import type { Awaitable } from "../base/async.ts";
-import { extension, type ExtensionPoint } from "../base/extension.ts";
+import { extension } from "../base/extension.ts";
 import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
@@ -7,14 +6,7 @@ import { bean, type CommonOptions, type Definition } from "../context/definition
 import type { Needs, Supplied } from "../context/needs.ts";
 import type { Arguments } from "../environment/arguments.ts";
 import type { Environment } from "../environment/environment.ts";
-import {
-  bootstrapInitializers,
-  calledEarly,
-  initializers,
-  openCallbacks,
-  postProcessors,
-  type RunTools,
-} from "./callbacks.ts";
+import { bootstrapInitializers, initializers, openCallbacks, postProcessors, type RunTools } from "./callbacks.ts";
 import { RUNNER, type Runner } from "./phases.ts";
 
 /**
@@ -35,7 +27,7 @@ export function bootstrapInitializer(
   initialize: (bootstrap: Bootstrap, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return calledEarly(extension(bootstrapInitializers, initialize, options));
+  return extension(bootstrapInitializers, initialize, options);
 }
 
 /**
@@ -52,7 +44,7 @@ export function environmentPostProcessor(
   process: (environment: Environment, tools: RunTools) => unknown,
   options?: Ordered,
 ): Source {
-  return calledEarly(extension(postProcessors, process, options));
+  return extension(postProcessors, process, options);
 }
 
 /**
@@ -69,7 +61,7 @@ export function environmentPostProcessor(
  * ```
  */
 export function initializer(initialize: (context: Context, tools: RunTools) => unknown, options?: Ordered): Source {
-  return calledEarly(extension(initializers, initialize, options));
+  return extension(initializers, initialize, options);
 }
 
 /** What {@linkcode runner} takes. */
@@ -100,36 +92,4 @@ export function runner<N extends Needs = Record<never, never>>({ run, ...options
         parent,
       }),
   });
-}
-
-/** What a failure report says. */
-export interface FailureAnalysis {
-  /** What went wrong. */
-  readonly description: string;
-  /** What to do about it. */
-  readonly action: string;
-}
-
-export const failureAnalyzers: ExtensionPoint<(error: unknown) => Awaitable<FailureAnalysis | undefined | void>> = {
-  kind: "failureAnalyzer",
-  mayComeLate: true,
-};
-
-/**
- * Explains a failure that it knows. It is offered what was thrown, then each cause of that.
- *
- * @example
- * ```ts
- * import { failureAnalyzer } from "vernal";
- *
- * export const refused = failureAnalyzer((error) => {
- *   if (`${error}`.includes("ECONNREFUSED")) return { description: "The database is down.", action: "Start it." };
- * });
- * ```
- */
-export function failureAnalyzer(
-  analyze: (error: unknown) => Awaitable<FailureAnalysis | undefined | void>,
-  options?: Ordered,
-): Source {
-  return extension(failureAnalyzers, analyze, options);
 }

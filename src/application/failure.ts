@@ -1,18 +1,33 @@
-import { type Awaitable, ignore, within } from "../base/async.ts";
+import { ignore, within } from "../base/async.ts";
 import { causesOf, type ErrorCode, isVernalError, messageOf } from "../base/errors.ts";
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { carriedTo, type ExtensionPoint } from "../base/extension.ts";
 import type { Container } from "../context/container.ts";
 import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import { announce } from "./announce.ts";
-import { exitCodeMappers } from "./exit.ts";
-import { type FailureAnalysis, failureAnalyzers } from "./extensions.ts";
 import { openLoggingAnyway } from "./output.ts";
 import type { Services } from "./services.ts";
-import { exceptionReporters, StartupError } from "./startup-error.ts";
+import { StartupError } from "./startup-error.ts";
 import { beanAround, describeStep } from "./steps.ts";
 
-const HANDLING = "Handling the failure";
+/** What a failure report says. */
+export interface FailureAnalysis {
+  /** What went wrong. */
+  readonly description: string;
+  /** What to do about it. */
+  readonly action: string;
+}
+
+/** The application's exit code mappers, failure analyzers and exception reporters. Each gives the first answer. */
+export interface FailureCallbacks {
+  exitCodeFor(thrown: unknown): Promise<number | undefined>;
+  analyze(causes: unknown[]): Promise<FailureAnalysis | undefined | void>;
+  report(error: StartupError): Promise<boolean | void>;
+}
+
+export const failureCallbacks: ExtensionPoint<(services: Services) => FailureCallbacks> = { kind: "failureCallbacks" };
+
+export const HANDLING = "Handling the failure";
 
 /** How far a failed start had come. */
 interface Progress {
@@ -34,39 +49,25 @@ export async function handleFailure(services: Services, thrown: unknown, progres
   services.cancellation.cancel(thrown);
   await unwind(services, thrown, progress);
 
+  const callbacks = carriedTo(failureCallbacks, services.sources)?.(services);
   const causes = causesOf(thrown);
-  const carried = causes.map((error) => (error as { exitCode?: number } | null)?.exitCode).find(isExitCode);
-  const exitCode = [await firstAnswer(services, exitCodeMappers, [thrown]), carried].find(isExitCode);
+  const ownCode = causes.map((error) => (error as { exitCode?: number } | null)?.exitCode).find(isExitCode);
+  const exitCode = [await callbacks?.exitCodeFor(thrown), ownCode].find(isExitCode);
   if (exitCode && container && container.state !== "loading") {
     await container.emit({ type: "exitCode", exitCode }, invoke);
   }
   if (!isReady) await announce(services, { type: "failed", error: thrown, context: container?.context }, { invoke });
 
-  const analysis = await firstAnswer(services, failureAnalyzers, causes);
+  const analysis = await callbacks?.analyze(causes);
   const { code, ...standard } = diagnose(thrown, step, container);
   const { description, action } = analysis || standard;
   const error = new StartupError(code, description, { action, cause: thrown, exitCode: exitCode ?? 1 });
   const isUnexplained = !analysis && !isVernalError(thrown) && thrown instanceof Error;
-  const isReported = await firstAnswer(services, exceptionReporters, [error]);
+  const isReported = await callbacks?.report(error);
   if (!isReported) logReport(services, error, isUnexplained ? thrown : undefined);
 
   await (container ? container.close() : services.release());
   return error;
-}
-
-/** Offers each subject to each callback, until one has something to say. */
-async function firstAnswer<Subject, Answer>(
-  services: Services,
-  point: ExtensionPoint<(subject: Subject) => Awaitable<Answer>>,
-  subjects: Subject[],
-): Promise<Answer | undefined> {
-  let answer: Answer | undefined;
-  for (const callback of extensionsOf(point, services.sources)) {
-    for (const subject of subjects) {
-      await services.attempt(HANDLING, async () => answer = await callback(subject));
-      if (answer) return answer;
-    }
-  }
 }
 
 /** What can be said with no analyzer's help. `step` is the innermost one that the failure came through. */

@@ -3,7 +3,7 @@ import type { Ordered, Source } from "../base/source.ts";
 import { type EventName, type EventOf, type RunListener, typeOf } from "../context/events.ts";
 import { listeners } from "../events/dispatcher.ts";
 import { runListeners } from "./announce.ts";
-import { calledEarly } from "./callbacks.ts";
+import { EARLY } from "./callbacks.ts";
 
 /**
  * Listens to an event, from the first moment of the run. Listeners are awaited one after another.
@@ -20,7 +20,7 @@ export function listener<E extends EventName>(
   handle: (event: EventOf<E>) => unknown,
   options?: Ordered,
 ): Source {
-  return calledEarly(extension(listeners, { type: typeOf(type), handle, order: options?.order }));
+  return extension({ ...listeners, carries: EARLY }, { type: typeOf(type), handle, order: options?.order });
 }
 
 /**
@@ -37,5 +37,5 @@ export function listener<E extends EventName>(
  * ```
  */
 export function runListener(moments: RunListener): Source {
-  return calledEarly(extension(runListeners, moments, moments));
+  return extension({ ...runListeners, carries: EARLY }, moments, moments);
 }

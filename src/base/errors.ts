@@ -1,3 +1,5 @@
+import { reachable } from "./reachable.ts";
+
 /** What went wrong, as a word a program can test. `docs/errors.md` gives the fix for each. */
 export type ErrorCode =
   | "aborted"
@@ -85,12 +87,12 @@ export function messageOf(thrown: unknown): string {
 
 /** What was thrown, then its cause or the errors that it aggregates, then theirs. */
 export function causesOf(thrown: unknown): unknown[] {
-  const chain = new Set([thrown]);
-  for (const error of chain) {
-    if (error instanceof Error && error.cause !== undefined) chain.add(error.cause);
-    if (error instanceof AggregateError) error.errors.forEach((inner) => chain.add(inner));
-  }
-  return [...chain];
+  return [...reachable([thrown], innerErrorsOf)];
+}
+
+function innerErrorsOf(error: unknown): unknown[] {
+  const cause = error instanceof Error && error.cause !== undefined ? [error.cause] : [];
+  return error instanceof AggregateError ? [...cause, ...error.errors] : cause;
 }
 
 /** A place in a file, such as `application.yaml:7`. Not every format gives lines. */

@@ -9,19 +9,34 @@ export interface ExtensionPoint<T> {
   readonly kind: string;
   /** Whether a source can still take effect if it arrives once there is a context: from a configuration, say. */
   readonly mayComeLate?: boolean;
+  /** The code that calls what is plugged in here. Each source carries it, so an application with none does without. */
+  readonly carries?: AnyCarried;
   /** Only ever a type. */
   readonly "~type"?: (value: T) => T;
 }
 
-/** A source that carries one value, usually a callback, to an extension point. */
+/** A value for one point, which comes along with the sources of another. */
+export interface Carried<T> {
+  readonly point: ExtensionPoint<T>;
+  readonly value: T;
+}
+
+interface AnyCarried {
+  readonly point: { readonly kind: string };
+  readonly value: unknown;
+}
+
+/** A source that brings one value, usually a callback, to an extension point. */
 export interface Extension<T = unknown> extends Source, Ordered {
   readonly value: T;
   readonly mayComeLate?: boolean;
+  readonly "~carries"?: AnyCarried;
 }
 
 /** Makes the source that plugs `value` into a point. */
 export function extension<T>(point: ExtensionPoint<T>, value: NoInfer<T>, options?: Ordered): Extension<T> {
-  return { "~kind": point.kind, value, order: options?.order, mayComeLate: point.mayComeLate };
+  const { kind, mayComeLate, carries } = point;
+  return { "~kind": kind, value, order: options?.order, mayComeLate, "~carries": carries };
 }
 
 export function isExtension<T>(point: ExtensionPoint<T>, source: Source): source is Extension<T> {
@@ -31,4 +46,10 @@ export function isExtension<T>(point: ExtensionPoint<T>, source: Source): source
 /** What `sources` plug into a point, by their order. */
 export function extensionsOf<T>(point: ExtensionPoint<T>, sources: readonly Source[]): T[] {
   return sources.filter((source) => isExtension(point, source)).sort(byOrder).map(({ value }) => value);
+}
+
+/** What any of `sources` carries to a point. */
+export function carriedTo<T>(point: ExtensionPoint<T>, sources: readonly Partial<Extension>[]): T | undefined {
+  const carrier = sources.find((source) => source["~carries"]?.point.kind === point.kind);
+  return carrier?.["~carries"]!.value as T | undefined;
 }

@@ -57,8 +57,6 @@ export interface Definition<T = unknown> extends Need<T>, CommonOptions<Needs>, 
   readonly "~isGiven"?: boolean;
   /** @internal Set on Vernal's own beans that need the context but keep none of its configuration. */
   readonly "~keepsNoConfig"?: boolean;
-  /** @internal Set on a request-scoped bean whose singletons are made at start, as if it were one itself. */
-  readonly "~warmsNeeds"?: boolean;
   /** @internal Set on a bean that stands for a lazy module, which `vernal build` imports to check it. */
   readonly "~module"?: LazyModule;
   /** @internal Set on a bean that puts another off. The other is not to be listed, as it would be made at start. */

@@ -3,7 +3,7 @@ import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import type { Step } from "../startup/timeline.ts";
 import { Tools } from "./bean-tools.ts";
 import type { Definition } from "./definition.ts";
-import type { Instance } from "./instance.ts";
+import type { FactoryState, Instance } from "./instance.ts";
 import { isSingleton } from "./node.ts";
 import { supply } from "./supply.ts";
 import type { Surroundings } from "./surroundings.ts";
@@ -22,12 +22,11 @@ export const createInterceptors: ExtensionPoint<CreateInterceptor> = { kind: "cr
 const BEAN = { kind: "bean" };
 
 /** Calls `create` and the processors, for all the scopes of one context. */
-export class Factory {
+export class Factory implements FactoryState {
   readonly surroundings: Surroundings;
-  /** See `Home.caller`. */
   caller: Instance | undefined;
-  /** See `Home.restoreGate`. */
   restoreGate: Promise<void> | undefined;
+  mendOrder: FactoryState["mendOrder"];
   /** The phase that beans are timed inside, for as long as that lasts. */
   phase: Step | undefined;
   #processors: BeanProcessor[] = [];

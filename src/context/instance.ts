@@ -42,15 +42,22 @@ export class Hooks {
   startsByItself = false;
 }
 
+/** What all the scopes of one context share. */
+export interface FactoryState {
+  /** The instance whose `create`, or a hook that it is catching up with, is on the call stack. */
+  readonly caller: Instance | undefined;
+  /** While this is set, those who ask for a bean wait for it first: a restore is deciding which beans to keep. */
+  readonly restoreGate: Promise<void> | undefined;
+  /** Set once a provider has given out a bean. The order of creation then no longer tells who holds whom. */
+  mendOrder: ((created: readonly Instance[]) => Instance[]) | undefined;
+}
+
 /** The scope that an instance lives in, as the instance sees it. */
 export interface Home {
   readonly surroundings: Surroundings;
   /** What the scope is for: a request, or another event. The application's own scope has none. */
   readonly event: object | undefined;
-  /** The instance whose `create`, or a hook that it is catching up with, is on the call stack. */
-  readonly caller: Instance | undefined;
-  /** While this is set, those who ask for a bean wait for it first: a restore is deciding which beans to keep. */
-  readonly restoreGate: Promise<void> | undefined;
+  readonly factory: FactoryState;
   /** Finds or begins an instance of a linked bean. `asker` is the one that will wait for it. */
   obtain(node: BeanNode, asker?: Instance): Instance;
   /** Acts on a hook that the instance has just registered. */

@@ -1,6 +1,7 @@
 // Adds a module to a context that is running: all of it, or after a failure none of it.
 import { fail, quote } from "../base/errors.ts";
 import { isExtension } from "../base/extension.ts";
+import { reachable } from "../base/reachable.ts";
 import { listeners } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import { inCreationOrder, retire } from "./close-order.ts";
@@ -130,12 +131,11 @@ async function withdraw(container: Container, module: Module): Promise<void> {
 }
 
 function withAllNeeds({ registry }: Container, nodes: Iterable<BeanNode>): Set<BeanNode> {
-  const reached = new Set(nodes);
-  for (const { wiring, definition } of reached) {
-    const needed = wiring
-      ? wiring.links.flatMap(({ nodes }) => nodes)
-      : Object.values(definition.needs ?? {}).flatMap((need) => need ? registry.find(targetOf(need)) : []);
-    for (const node of needed) reached.add(node);
-  }
-  return reached;
+  return reachable(
+    nodes,
+    ({ wiring, definition }) =>
+      wiring
+        ? wiring.links.flatMap(({ nodes }) => nodes)
+        : Object.values(definition.needs ?? {}).flatMap((need) => need ? registry.find(targetOf(need)) : []),
+  );
 }

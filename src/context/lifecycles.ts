@@ -1,8 +1,9 @@
 import { Cancellation, type Deferred, deferred, within } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
+import { reachable } from "../base/reachable.ts";
 import type { Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
-import { dependentsFirst, inCreationOrder, withNeeds } from "./close-order.ts";
+import { dependentsFirst, inCreationOrder } from "./close-order.ts";
 import type { Instance, Lifecycle } from "./instance.ts";
 import type { Surroundings } from "./surroundings.ts";
 
@@ -210,7 +211,7 @@ function readyWithHooks(instances: Iterable<Instance>): Instance[] {
 
 function hasUnstartedNeed(instance: Instance): boolean {
   const isUnstarted = ({ hooks }: Instance) => hooks?.lifecycles.some(({ state }) => state !== "running");
-  return [...withNeeds(instance)].some((other) => other !== instance && isUnstarted(other));
+  return [...reachable([instance], ({ needs }) => needs)].some((other) => other !== instance && isUnstarted(other));
 }
 
 function inStopOrder(running: ReadonlySet<Lifecycle>): Lifecycle[] {

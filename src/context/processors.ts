@@ -1,13 +1,28 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension } from "../base/extension.ts";
+import { type Carried, extension, type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import type { Ordered, Source, Sources } from "../base/source.ts";
 import type { Environment } from "../environment/environment.ts";
+import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
 import type { Definition } from "./definition.ts";
 import { editableIn, isEditable, replace } from "./editing.ts";
 import { beanProcessors } from "./factory.ts";
 import type { Module } from "./module.ts";
-import { definitionProcessors } from "./refresh.ts";
+import { decideConditions, processorRunners, type Settle } from "./refresh.ts";
+
+interface DefinitionProcessor {
+  /** Whether it is also run on each lazy module, and not only on the module that it came in. */
+  readonly followsLazyModules?: boolean;
+  process(container: Container, module: Module, step: Step): unknown;
+}
+
+const RUN_ALL: Carried<Settle> = { point: processorRunners, value: runProcessors };
+
+export const definitionProcessors: ExtensionPoint<DefinitionProcessor> = {
+  kind: "definitionProcessor",
+  mayComeLate: true,
+  carries: RUN_ALL,
+};
 
 /** An application's definitions, after its conditions and before any bean is made. */
 export interface Definitions {
@@ -45,6 +60,17 @@ export function definitionProcessor(
       return step.measure("definition processor", call, { kind: "callback" });
     },
   }, options);
+}
+
+/** Runs each processor that applies to a module, and after each the conditions of what it added. */
+async function runProcessors(container: Container, module: Module, step: Step): Promise<void> {
+  const { root, surroundings: { sources } } = container;
+  const following = extensionsOf(definitionProcessors, sources).filter(({ followsLazyModules }) => followsLazyModules);
+  const own = extensionsOf(definitionProcessors, [...module.extensions]);
+  for (const processor of new Set(module === root ? own : [...own, ...following])) {
+    await processor.process(container, module, step);
+    await decideConditions(container, module, step);
+  }
 }
 
 /** A processor sees the definitions of the module that it came in. Those that are in use are past changing. */

@@ -1,11 +1,14 @@
 // What happens when a bean calls a provider. Unlike a call of `context.resolve`, it is known whose call it is.
+import { reachable } from "../base/reachable.ts";
+import { heldBy } from "./close-order.ts";
 import type { Instance } from "./instance.ts";
 import { type BeanNode, isPrototype } from "./node.ts";
+import { providedFirst } from "./provided-order.ts";
 import { ask, refuseCycle, valueOf } from "./resolve.ts";
 
 /** A linked bean's value, made first if need be, for `holder` to keep. */
 export async function provide(holder: Instance, node: BeanNode): Promise<unknown> {
-  const asker = holder.home.caller ?? (holder.isUnderWay ? holder : undefined);
+  const asker = holder.home.factory.caller ?? (holder.isUnderWay ? holder : undefined);
   if (asker && isPrototype(node)) refuseEndlessPrototypes(asker, node);
   const instance = await ask(holder.home, node, asker);
   noteProvided(holder, instance);
@@ -14,10 +17,7 @@ export async function provide(holder: Instance, node: BeanNode): Promise<unknown
 
 /** Each call makes a new prototype, so in a cycle of them none is ever met twice. Its definition is. */
 function refuseEndlessPrototypes(asker: Instance, prototype: BeanNode): void {
-  const wanted = new Set([prototype]);
-  for (const { wiring } of wanted) {
-    for (const needed of wiring!.prerequisites) if (isPrototype(needed)) wanted.add(needed);
-  }
+  const wanted = reachable([prototype], ({ wiring }) => wiring!.prerequisites.filter(isPrototype));
   for (let at: Instance | undefined = asker; at && isPrototype(at.node); at = at.madeFor) {
     if (wanted.has(at.node)) refuseCycle(asker, at);
   }
@@ -28,8 +28,9 @@ function noteProvided(holder: Instance, instance: Instance): void {
   if (holder === instance || holder.provided?.has(instance)) return;
   // A prototype with nothing to close is not kept, or a provider that is called often would fill the memory.
   if (isPrototype(instance.node) && !instance.hooks) {
-    for (const held of [...instance.needs, ...instance.provided ?? []]) noteProvided(holder, held);
+    for (const held of heldBy(instance)) noteProvided(holder, held);
     return;
   }
   (holder.provided ??= new Set()).add(instance);
+  holder.home.factory.mendOrder = providedFirst;
 }

@@ -1,30 +1,29 @@
 // From a module's sources to its beans. The application's own sources and each lazy module go through the same steps.
 import { sleep } from "../base/async.ts";
 import { isVernalError, quote } from "../base/errors.ts";
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { carriedTo, type ExtensionPoint, extensionsOf } from "../base/extension.ts";
 import { invalidSettings } from "../environment/binding/read.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
+import type { Definition } from "./definition.ts";
 import { link } from "./graph.ts";
 import type { Instance } from "./instance.ts";
 import type { Module } from "./module.ts";
 import { type BeanNode, isSingleton } from "./node.ts";
 
-export interface DefinitionProcessor {
-  /** Whether it is also run on each lazy module, and not only on the module that it came in. */
-  readonly followsLazyModules?: boolean;
-  process(container: Container, module: Module, step: Step): unknown;
-}
+/** One stage in settling which beans a module has. */
+export type Settle = (container: Container, module: Module, step: Step) => Promise<void>;
 
 /** Evaluates all that is undecided in a module. */
-export type Decide = (container: Container, module: Module, step: Step) => Promise<void>;
+export const deciders: ExtensionPoint<Settle> = { kind: "decider" };
 
-export const definitionProcessors: ExtensionPoint<DefinitionProcessor> = {
-  kind: "definitionProcessor",
-  mayComeLate: true,
-};
+/** Runs a module's definition processors. */
+export const processorRunners: ExtensionPoint<Settle> = { kind: "processorRunner" };
 
-export const deciders: ExtensionPoint<Decide> = { kind: "decider" };
+/** A definition that is no singleton itself, but has some made at start. */
+export interface Warming extends Definition {
+  readonly "~warms"?: (node: BeanNode) => BeanNode[];
+}
 
 export interface Graph {
   /** The beans that are wanted for their own sake. One that is only needed waits for its dependent. */
@@ -33,22 +32,17 @@ export interface Graph {
   readonly linked: readonly BeanNode[];
 }
 
-/** Settles which beans a module has: conditions, then each definition processor and the conditions of what it added. */
+/** Settles which beans a module has: its conditions, then the definition processors. */
 export async function settleDefinitions(container: Container, module: Module, step: Step): Promise<void> {
   await decideConditions(container, module, step);
-  const { root, surroundings: { sources } } = container;
-  const following = extensionsOf(definitionProcessors, sources).filter(({ followsLazyModules }) => followsLazyModules);
-  const own = extensionsOf(definitionProcessors, [...module.extensions]);
-  for (const processor of new Set(module === root ? own : [...own, ...following])) {
-    await processor.process(container, module, step);
-    await decideConditions(container, module, step);
-  }
+  await carriedTo(processorRunners, container.surroundings.sources)?.(container, module, step);
 }
 
-function decideConditions(container: Container, module: Module, step: Step): Promise<void> | undefined {
-  const brought = module.undecided.slice(0, 1).flatMap(({ source }) => source["~decider"] ?? source.when!["~decider"]);
-  const [decide] = extensionsOf(deciders, brought);
-  return decide && step.measure("conditions", (step) => decide(container, module, step));
+export function decideConditions(container: Container, module: Module, step: Step): Promise<void> | undefined {
+  const source = module.undecided.at(0)?.source;
+  if (!source) return undefined;
+  const decide = extensionsOf(deciders, [source["~decider"] ?? source.when!["~decider"]])[0];
+  return step.measure("conditions", (step) => decide(container, module, step));
 }
 
 /** Checks a module's graph, creating nothing. */
@@ -70,13 +64,8 @@ export async function createSingletons(container: Container, { roots, linked }: 
 
 /** What is made for a bean that is wanted now. */
 function singletonsFor(node: BeanNode): BeanNode[] {
-  if (isSingleton(node)) return [node];
-  if (!node.definition["~warmsNeeds"]) return [];
-  const reached = new Set([node]);
-  for (const each of reached) {
-    if (!isSingleton(each)) { for (const needed of each.wiring!.prerequisites) reached.add(needed); }
-  }
-  return [...reached].filter(isSingleton);
+  const definition: Warming = node.definition;
+  return isSingleton(node) ? [node] : definition["~warms"]?.(node) ?? [];
 }
 
 /** Makes beans in order, and at the same time where they are async and independent. None is begun after one has failed. */

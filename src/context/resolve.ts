@@ -7,12 +7,13 @@ import type { BeanNode } from "./node.ts";
 
 /** A linked bean's value, made first if need be. */
 export async function resolveBean(home: Home, node: BeanNode): Promise<unknown> {
-  return valueOf(await ask(home, node, home.caller));
+  return valueOf(await ask(home, node, home.factory.caller));
 }
 
 /** Resolves to a linked bean's instance once that can be used. `asker` is the bean that is waiting, if that is known. */
 export async function ask(home: Home, node: BeanNode, asker: Instance | undefined): Promise<Instance> {
-  if (home.restoreGate && !asker) await home.restoreGate;
+  const { restoreGate } = home.factory;
+  if (restoreGate && !asker) await restoreGate;
   const instance = home.obtain(node, asker);
   // From its own `onStart` a bean can be asked for, as it could if it had been made at start.
   const isOwnStart = instance === asker && instance.state === "starting";

@@ -44,14 +44,6 @@ export class Scope implements Home {
     parent?.children.add(this);
   }
 
-  get caller(): Instance | undefined {
-    return this.factory.caller;
-  }
-
-  get restoreGate(): Promise<void> | undefined {
-    return this.factory.restoreGate;
-  }
-
   get isClosed(): boolean {
     return this.#refusesCreation;
   }

@@ -6,7 +6,7 @@ import { type Definition, given, isDefinition } from "../context/definition.ts";
 import { isEditable, replace } from "../context/editing.ts";
 import type { Module } from "../context/module.ts";
 import type { Infer, Target, Token } from "../context/needs.ts";
-import { definitionProcessors } from "../context/refresh.ts";
+import { definitionProcessors } from "../context/processors.ts";
 
 /**
  * Puts `value` in the place of a bean, or of every bean that provides a token. The original is never made, nor is

@@ -1,5 +1,6 @@
 // What keeps what loaded: the application's statements, its modules, and the packages that they import.
 import { realpathSync } from "node:fs";
+import { reachable } from "../../base/reachable.ts";
 import { findPackage, openProject } from "../project.ts";
 import { ownerOf, type OwnModules } from "./modules.ts";
 
@@ -94,7 +95,5 @@ function addPackage(edges: Map<string, string[]>, name: string, from: string): s
 
 /** The nodes that can be reached from these without entering one that `isClosed`. */
 export function reach({ edges }: CodeGraph, from: readonly string[], isClosed: (id: string) => boolean): Set<string> {
-  const reached = new Set(from);
-  for (const id of reached) for (const next of edges.get(id) ?? []) if (!isClosed(next)) reached.add(next);
-  return reached;
+  return reachable(from, (id) => [...edges.get(id) ?? []].filter((next) => !isClosed(next)));
 }

@@ -1,4 +1,5 @@
 import type { Metafile } from "esbuild";
+import { reachable } from "../../base/reachable.ts";
 
 /** Who imports whom among a project's modules, known without evaluating any. Nothing here recurses. */
 export class ModuleGraph {
@@ -50,13 +51,10 @@ export class ModuleGraph {
 
   /** The modules, and all that import them, however indirectly. */
   dependents(modules: Iterable<string>, { onlyStatic }: { onlyStatic: boolean }): Set<string> {
-    const reached = new Set(modules);
-    for (const target of reached) {
-      for (const { module, isStatic } of this.#importers.get(target) ?? []) {
-        if (isStatic || !onlyStatic) reached.add(module);
-      }
-    }
-    return reached;
+    return reachable(modules, (target) => {
+      const importers = this.#importers.get(target) ?? [];
+      return importers.filter(({ isStatic }) => isStatic || !onlyStatic).map(({ module }) => module);
+    });
   }
 
   /** The targets of the modules' `import()`s. */
@@ -84,8 +82,6 @@ export class ModuleGraph {
 
   /** The modules, and all that they import, at once or later. */
   #loadedBy(modules: readonly string[]): Set<string> {
-    const reached = new Set(modules);
-    for (const module of reached) for (const { path } of this.edges(module)) reached.add(path);
-    return reached;
+    return reachable(modules, (module) => this.edges(module).map(({ path }) => path));
   }
 }

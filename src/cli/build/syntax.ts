@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { extname } from "node:path";
 import { type Loader, transform } from "esbuild";
+import { reachable } from "../../base/reachable.ts";
 
 /** An export that is not plainly a function, a class or a constant. */
 export interface Value {
@@ -95,13 +96,10 @@ function syntaxOf(statements: readonly string[]): Syntax {
 function changesByName(work: readonly string[], declared: ReadonlyMap<string, string>): Map<string, string[]> {
   const changes = new Map<string, string[]>();
   for (const statement of work) {
-    const reached = new Set([statement]);
-    for (const code of reached) {
-      for (const name of wordsOf(code)) {
-        const declaration = declared.get(name) ?? "";
-        if (INERT.test(initializerOf(declaration))) reached.add(declaration);
-      }
-    }
+    const reached = reachable(
+      [statement],
+      (code) => wordsOf(code).map((name) => declared.get(name) ?? "").filter((text) => INERT.test(initializerOf(text))),
+    );
     const written = [...[...reached].join("").matchAll(WRITE)].map(([, name]) => name);
     // A variable or a list may also be handed to what fills it.
     const handed = wordsOf(statement).filter((name) => /^(let|var) |= (\[|new )/.test(declared.get(name) ?? ""));

@@ -12,7 +12,7 @@ import { editableIn } from "../../context/editing.ts";
 import { missedProviders, registerModule } from "../../context/lazy-module.ts";
 import { Module } from "../../context/module.ts";
 import { targetOf } from "../../context/needs.ts";
-import { definitionProcessors } from "../../context/refresh.ts";
+import { definitionProcessors } from "../../context/processors.ts";
 import { anySchema } from "../../environment/binding/features.ts";
 import type { Runtime } from "../../host/runtime.ts";
 import { isBinding } from "../../serverless/workers/bindings.ts";

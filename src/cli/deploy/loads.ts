@@ -5,6 +5,7 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build, type BuildFailure, type Metafile } from "esbuild";
+import { reachable } from "../../base/reachable.ts";
 
 type Inputs = Metafile["inputs"];
 
@@ -80,11 +81,7 @@ export function importsOf(inputs: Inputs, module: string, ...kinds: string[]): s
 }
 
 function closure(inputs: Inputs, modules: readonly string[]): Set<string> {
-  const reached = new Set(modules);
-  for (const module of reached) {
-    for (const other of importsOf(inputs, module, "import-statement", "require-call")) reached.add(other);
-  }
-  return reached;
+  return reachable(modules, (module) => importsOf(inputs, module, "import-statement", "require-call"));
 }
 
 /** esbuild tells which modules have a top-level await only by refusing them. */

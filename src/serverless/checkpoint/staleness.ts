@@ -1,4 +1,5 @@
 import type { Refreshed } from "../../application/run.ts";
+import { reachable } from "../../base/reachable.ts";
 import { builtIns } from "../../context/built-ins.ts";
 import { withDependents } from "../../context/close-order.ts";
 import type { Definition } from "../../context/definition.ts";
@@ -51,7 +52,5 @@ export function watchForChanges(
 
 /** These instances, and the prototypes that were made for them. */
 function withPrototypes(instances: Iterable<Instance>): Instance[] {
-  const all = new Set(instances);
-  for (const { needs } of all) for (const need of needs) if (isPrototype(need.node)) all.add(need);
-  return [...all];
+  return [...reachable(instances, ({ needs }) => needs.filter(({ node }) => isPrototype(node)))];
 }

@@ -1,6 +1,9 @@
+import { reachable } from "../../base/reachable.ts";
 import type { CommonOptions, Definition } from "../../context/definition.ts";
 import { eventHandler } from "../../context/event-handler.ts";
 import type { Needs, Supplied, Token } from "../../context/needs.ts";
+import { type BeanNode, isSingleton } from "../../context/node.ts";
+import type { Warming } from "../../context/refresh.ts";
 import type { Logger } from "../../logging/logger.ts";
 import type { LambdaContext } from "./context.ts";
 
@@ -38,5 +41,14 @@ export const FUNCTION: Token<LambdaFunction> = { "~kind": "token", name: "vernal
 export function lambdaFunction<N extends Needs = Record<never, never>, Event = unknown>(
   options: LambdaFunctionOptions<N, Event>,
 ): Definition {
-  return { ...eventHandler<N, Parameters<LambdaFunction>>(FUNCTION, options), "~warmsNeeds": true };
+  const definition: Warming = {
+    ...eventHandler<N, Parameters<LambdaFunction>>(FUNCTION, options),
+    "~warms": singletonsOf,
+  };
+  return definition;
+}
+
+/** A function is made for each event, but the singletons that it needs belong in the init phase. */
+function singletonsOf(node: BeanNode): BeanNode[] {
+  return [...reachable([node], (each) => isSingleton(each) ? [] : each.wiring!.prerequisites)].filter(isSingleton);
 }
