@@ -1,5 +1,5 @@
 // What an application needs when it owns its process, and does without when a host hands it requests.
-import { LONGEST_TIMER } from "../base/async.ts";
+import { ignore, LONGEST_TIMER } from "../base/async.ts";
 import { causesOf } from "../base/errors.ts";
 import { extension } from "../base/extension.ts";
 import type { Sources } from "../base/source.ts";
@@ -44,7 +44,7 @@ function hookShutdown(services: Services, watchdog: Watchdog): (() => void) | un
       await watchdog.container?.context.close();
     } else if (reason) {
       watchdog.abort(reason.name, reason.exitCode);
-      await watchdog.ended;
+      await watchdog.outcome?.catch(ignore);
     } else {
       unhook(); // The start is waiting for something that can never come, and the runtime will say so.
       return 1;

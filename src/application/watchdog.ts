@@ -14,9 +14,10 @@ export const shutdownHooks: ExtensionPoint<HookShutdown> = { kind: "shutdownHook
 export class Watchdog {
   /** What there is to close, from the moment that there is something. */
   container: Container | undefined;
+  /** Settles when the start is over: it has succeeded, or its failure has been dealt with. */
+  outcome: Promise<unknown> | undefined;
   readonly #services: Services;
   readonly #interruption: Deferred = deferred();
-  readonly #end: Deferred = deferred();
   #cancelTimer: (() => void) | undefined;
   #unhook: (() => void) | undefined;
   #isStopped = false;
@@ -27,22 +28,12 @@ export class Watchdog {
     services.onRelease(() => this.stop());
   }
 
-  /** Resolves when the start is over: it has succeeded, or its failure has been dealt with. */
-  get ended(): Promise<void> {
-    return this.#end.promise;
-  }
-
   /** Waits for the start, unless it is called off first. Either kind of failure goes through `onFailure`. */
-  async supervise<T>(start: Promise<T>, onFailure: (thrown: unknown) => Promise<unknown>): Promise<T> {
-    try {
-      await Promise.race([start, this.#interruption.promise]);
-      return await start;
-    } catch (thrown) {
+  supervise<T>(start: Promise<T>, onFailure: (thrown: unknown) => Promise<unknown>): Promise<T> {
+    return this.outcome = Promise.race([start, this.#interruption.promise as Promise<never>]).catch(async (thrown) => {
       this.ignoreTime();
       throw await onFailure(thrown);
-    } finally {
-      this.#end.resolve();
-    }
+    });
   }
 
   /** Brings the time limit and the shutdown hook in line with the settings. */

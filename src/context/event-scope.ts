@@ -3,7 +3,7 @@ import { fail, quote } from "../base/errors.ts";
 import { type ExecutionContext, keepAlive, observeWaitUntil } from "../base/wait-until.ts";
 import { dependentsFirst } from "./close-order.ts";
 import type { Container } from "./container.ts";
-import type { Instance } from "./instance.ts";
+import { closedError, type Instance } from "./instance.ts";
 import type { BeanNode } from "./node.ts";
 import { resolveBean } from "./resolve.ts";
 import { Scope } from "./scope.ts";
@@ -17,10 +17,13 @@ const MOST_SHARED_NESTING = 3;
  */
 export class EventScope {
   readonly #container: Container;
-  readonly #event: object;
+  readonly #subject: object;
   readonly #host: ExecutionContext | undefined;
   readonly #stopObserving: (() => void) | undefined;
   #opened: { readonly scope: Scope; readonly closed: Deferred } | undefined;
+  /** Whether the handler has ended. */
+  #isHandled = false;
+  /** What a bean is told if it is released with an `onComplete` that has not run. */
   #completion: Completion | undefined;
   /** How many things are keeping it open. The handler is the first. */
   #holds = 1;
@@ -28,9 +31,9 @@ export class EventScope {
   readonly #depths: number[] = [];
 
   /** Work that is passed to the `waitUntil` of `host` keeps the beans open. */
-  constructor(container: Container, event: object, host?: ExecutionContext) {
+  constructor(container: Container, subject: object, host?: ExecutionContext) {
     this.#container = container;
-    this.#event = event;
+    this.#subject = subject;
     this.#host = host;
     this.#stopObserving = host && observeWaitUntil(host, (work, isShared) => this.#onWaitUntil(work, isShared));
   }
@@ -72,20 +75,19 @@ export class EventScope {
 
   /** Tells the beans how the handler ended, dependents first. Throws if that turns a success into a failure. */
   async complete(completion: Completion): Promise<void> {
-    this.#completion = completion;
-    const scope = this.#opened?.scope;
-    if (!scope) return;
-    // The scope has an error already if a bean was closed under the handler, by a shutdown or a restore.
-    let error = completion.error ?? scope.completion?.error;
+    const { log } = this.#container.surroundings;
+    this.#isHandled = true;
+    // There is an error already if a bean was closed under the handler, by a shutdown or a restore.
+    let error = completion.error ?? this.#completion?.error;
     for (let instance = this.#nextToComplete(); instance; instance = this.#nextToComplete()) {
       try {
         await instance.hooks!.complete.pop()!({ ...completion, error });
       } catch (thrown) {
-        if (error) scope.surroundings.log.error(`Completing ${quote(instance.node.name)} failed`, { error: thrown });
+        if (error) log.error(`Completing ${quote(instance.node.name)} failed`, { error: thrown });
         else error = asError(thrown);
       }
     }
-    scope.completion = { ...completion, error };
+    this.#completion = { ...completion, error };
     if (error !== completion.error) throw error;
   }
 
@@ -115,11 +117,21 @@ export class EventScope {
 
   #open(): { scope: Scope; closed: Deferred } {
     const { scope: parent, openEvents } = this.#container;
-    const scope = new Scope(parent.factory, parent, this.#event);
+    const scope = new Scope(parent.factory, parent, {
+      subject: this.#subject,
+      completeLeftovers: (instance) => this.#completeLeftovers(instance),
+    });
     const closed = deferred();
-    scope.completion = this.#completion;
     openEvents.add(closed.promise);
     return { scope, closed };
+  }
+
+  async #completeLeftovers({ node, hooks, failure }: Instance): Promise<void> {
+    for (const complete of hooks!.complete.splice(0)) {
+      // If the event is not over yet, it has lost this bean, and must not pass for a success.
+      const completion = failure ?? (this.#completion ??= { error: closedError(node.name) });
+      await this.#container.surroundings.attempt(`Completing ${quote(node.name)}`, () => complete(completion));
+    }
   }
 
   /**
@@ -127,7 +139,7 @@ export class EventScope {
    * but only so deep, or under steady traffic each call would keep the earlier ones open for ever.
    */
   #onWaitUntil(work: Promise<unknown>, isShared: boolean): Promise<void> | undefined {
-    const isNested = this.#completion && this.#depths.length > 0;
+    const isNested = this.#isHandled && this.#depths.length > 0;
     const depth = isNested ? Math.min(...this.#depths) + 1 : 0;
     if (isShared && depth > MOST_SHARED_NESTING) return undefined;
     this.#depths.push(depth);

@@ -42,6 +42,14 @@ export class Hooks {
   startsByItself = false;
 }
 
+/** A request or another event, as its scope sees it. */
+export interface ScopeEvent {
+  /** What its host knows it by, such as the context of a request. */
+  readonly subject: object;
+  /** Runs the `onComplete` callbacks that an instance still has when it is released. */
+  completeLeftovers(instance: Instance): Promise<void>;
+}
+
 /** What all the scopes of one context share. */
 export interface FactoryState {
   /** The instance whose `create`, or a hook that it is catching up with, is on the call stack. */
@@ -55,8 +63,8 @@ export interface FactoryState {
 /** The scope that an instance lives in, as the instance sees it. */
 export interface Home {
   readonly surroundings: Surroundings;
-  /** What the scope is for: a request, or another event. The application's own scope has none. */
-  readonly event: object | undefined;
+  /** What the scope is for. The application's own scope has none. */
+  readonly event: ScopeEvent | undefined;
   readonly factory: FactoryState;
   /** Finds or begins an instance of a linked bean. `asker` is the one that will wait for it. */
   obtain(node: BeanNode, asker?: Instance): Instance;

@@ -4,17 +4,16 @@ import type { Step } from "../startup/timeline.ts";
 import { dependentsFirst, retire, withDependents } from "./close-order.ts";
 import type { Factory } from "./factory.ts";
 import { refuseOutsideRequest } from "./graph.ts";
-import { closedError, type Home, Instance } from "./instance.ts";
+import { closedError, type Home, Instance, type ScopeEvent } from "./instance.ts";
 import { Lifecycles } from "./lifecycles.ts";
 import { type BeanNode, isPrototype, isSingleton } from "./node.ts";
 import type { Surroundings } from "./surroundings.ts";
-import type { Completion } from "./tools.ts";
 
 /** Makes beans and keeps them until it closes. A context has one scope, and so has each request or event that needs one. */
 export class Scope implements Home {
   readonly factory: Factory;
   readonly surroundings: Surroundings;
-  readonly event: object | undefined;
+  readonly event: ScopeEvent | undefined;
   readonly lifecycles: Lifecycles;
   /** The scopes of its events and of its child contexts, while they are open. */
   readonly children: Set<Scope> = new Set();
@@ -22,8 +21,6 @@ export class Scope implements Home {
   readonly open: Set<Instance> = new Set();
   /** Creations and releases under way. */
   readonly busy: Set<Promise<unknown>> = new Set();
-  /** How its event ended, once it has. */
-  completion: Completion | undefined;
   /** The latest instance of each singleton, or of each request-scoped bean. */
   readonly #latest = new Map<BeanNode, Instance>();
   readonly #parent: Scope | undefined;
@@ -32,7 +29,7 @@ export class Scope implements Home {
   #refusesCreation = false;
   #closing: Promise<void> | undefined;
 
-  constructor(factory: Factory, parent?: Scope, event?: object) {
+  constructor(factory: Factory, parent?: Scope, event?: ScopeEvent) {
     this.factory = factory;
     this.surroundings = factory.surroundings;
     this.event = event;
@@ -233,12 +230,9 @@ export class Scope implements Home {
   }
 
   /** Last registered first. Each runs once, and none can stop the others. */
-  async #runCleanups({ node, hooks, failure }: Instance): Promise<void> {
-    for (const complete of hooks?.complete.splice(0) ?? []) {
-      // If the event is not over yet, it has lost this bean, and must not pass for a success.
-      const completion = failure ?? (this.completion ??= { error: closedError(node.name) });
-      await this.surroundings.attempt(`Completing ${quote(node.name)}`, () => complete(completion));
-    }
+  async #runCleanups(instance: Instance): Promise<void> {
+    const { node, hooks } = instance;
+    if (hooks?.complete.length) await this.event!.completeLeftovers(instance);
     for (let cleanup = hooks?.close.pop(); cleanup; cleanup = hooks?.close.pop()) {
       await this.surroundings.attempt(`Closing ${quote(node.name)}`, cleanup);
     }

@@ -21,7 +21,7 @@ export function splitKey(key: string): string[] {
 export function splitVariable(name: string): string[] {
   if (name.includes(".")) return splitKey(name);
   const words = name.toLowerCase().split("_");
-  const parts = words.map((word, index) => index && isDigit(word[0]) && /^\d+$/.test(word) ? `[${word}]` : word);
+  const parts = words.map((word, index) => index && /^\d+$/.test(word) ? `[${word}]` : word);
   // An index may be closed by an underscore, as in `HOSTS_0_`.
   return name.endsWith("_") && parts.at(-2)![0] === "[" ? parts.slice(0, -1) : parts;
 }
@@ -62,27 +62,8 @@ export function dashedKey(parts: readonly string[]): string {
 
 /** With `endAcronyms`, the last capital of several starts a word if one follows: `HTTPProxy`, but not `IDs` or `IPv6`. */
 export function wordsOf(name: string, endAcronyms: boolean): string[] {
-  let spaced = "";
-  for (let index = 0; index < name.length; index++) {
-    const startsWord = isUpper(name[index]) &&
-      (isUpper(name[index - 1])
-        ? endAcronyms && isLower(name[index + 1]) && isLower(name[index + 2])
-        : isLower(name[index - 1]) || isDigit(name[index - 1]));
-    spaced += startsWord ? `-${name[index]}` : name[index];
-  }
-  return spaced.toLowerCase().replaceAll("_", "-").split("-");
-}
-
-function isUpper(char: string): boolean {
-  return char >= "A" && char <= "Z";
-}
-
-function isLower(char: string): boolean {
-  return char >= "a" && char <= "z";
-}
-
-function isDigit(char: string): boolean {
-  return char >= "0" && char <= "9";
+  const ends = endAcronyms ? /[a-z\d](?=[A-Z])|[A-Z](?=[A-Z][a-z]{2})/g : /[a-z\d](?=[A-Z])/g;
+  return name.replace(ends, "$&-").toLowerCase().replaceAll("_", "-").split("-");
 }
 
 /** The variable that a key stands for when it is looked up by name. */

@@ -29,7 +29,7 @@ export function currentRequest(): Need<HonoContext> {
     scope: "request",
     create(_, tools): HonoContext {
       const { home: { event }, madeFor } = instanceOf(tools);
-      if (event && "req" in event) return event as HonoContext;
+      if (event && "req" in event.subject) return event.subject as HonoContext;
       fail(
         "scope-mismatch",
         `Bean ${quote(madeFor?.node.name ?? "")} needs currentRequest(), but this event is not an HTTP request`,
