@@ -136,7 +136,7 @@ export class Callbacks {
   /** Has the time limit and the shutdown hook cover the post-processors, which run before the settings are final. */
   #guardEarly(watchdog: Watchdog): void {
     try {
-      this.#services.settings.reload();
+      this.#services.reloadSettings();
       watchdog.watch();
     } catch { /* A value may need the config files to resolve. It is read again, and reported then. */ }
   }

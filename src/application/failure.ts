@@ -101,7 +101,7 @@ function logReport({ logging }: Services, { code, message, action }: StartupErro
 async function unwind({ settings }: Services, reason: unknown, { phases, container }: Progress): Promise<void> {
   const scope = container?.state === "running" ? undefined : container?.scope;
   scope?.callOff(() => true, reason);
-  await within<unknown>(settings.current.rollbackTimeout, Promise.allSettled([phases, scope?.idle()]), ignore);
+  await within<unknown>(settings.rollbackTimeout, Promise.allSettled([phases, scope?.idle()]), ignore);
   await scope?.close(0);
 }
 

@@ -1,5 +1,3 @@
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
-import type { Source } from "../base/source.ts";
 import type { ContainerSettings } from "../context/surroundings.ts";
 import { BOOLEAN, MILLISECONDS, read } from "../environment/binding/read.ts";
 import type { WebType } from "../environment/deployment.ts";
@@ -21,48 +19,38 @@ type Written = Partial<Omit<MainSettings, "webApplicationType">> & {
   readonly webApplicationType?: WebType | "servlet" | "reactive";
 };
 
-/** A host that hands an application its requests decides the web type, whatever the configuration says. */
-export const forcedWebTypes: ExtensionPoint<WebType> = { kind: "webType" };
+/** They hold until there is an environment. */
+export const DEFAULT_SETTINGS: MainSettings = {
+  startupTimeout: 60_000,
+  rollbackTimeout: 3000,
+  timeoutPerShutdownPhase: 30_000,
+};
 
-const DEFAULTS: MainSettings = { startupTimeout: 60_000, rollbackTimeout: 3000, timeoutPerShutdownPhase: 30_000 };
-
-/** The run's own settings. They are the defaults until there is an environment, and are read again after a restore. */
-export class Settings {
-  current: MainSettings = DEFAULTS;
-  readonly #environment: Environment;
-  readonly #sources: readonly Source[];
-
-  constructor(environment: Environment, sources: readonly Source[]) {
-    this.#environment = environment;
-    this.#sources = sources;
-  }
-
-  reload(): void {
-    const main = read<Written>(this.#environment.sources, "vernal.main", {
-      type: "object",
-      entries: {
-        bannerMode: { type: "picklist", options: ["console", "log", "off", "false"] },
-        logStartupInfo: BOOLEAN,
-        lazyInitialization: BOOLEAN,
-        allowBeanDefinitionOverriding: BOOLEAN,
-        webApplicationType: { type: "picklist", options: ["none", "server", "handler", "servlet", "reactive"] },
-        registerShutdownHook: BOOLEAN,
-        keepAlive: BOOLEAN,
-        startupTimeout: MILLISECONDS,
-        rollbackTimeout: MILLISECONDS,
-      },
-    });
-    const lifecycle = read<Written>(this.#environment.sources, "vernal.lifecycle", {
-      type: "object",
-      entries: { timeoutPerShutdownPhase: MILLISECONDS, shutdownDelay: MILLISECONDS },
-    });
-    const webType = extensionsOf(forcedWebTypes, this.#sources).at(0) ?? main?.webApplicationType;
-    this.current = {
-      ...DEFAULTS,
-      rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULTS.rollbackTimeout),
-      ...main,
-      ...lifecycle,
-      webApplicationType: webType === "servlet" || webType === "reactive" ? "server" : webType,
-    };
-  }
+export function readSettings({ sources }: Environment, forcedWebType: WebType | undefined): MainSettings {
+  const main = read<Written>(sources, "vernal.main", {
+    type: "object",
+    entries: {
+      bannerMode: { type: "picklist", options: ["console", "log", "off", "false"] },
+      logStartupInfo: BOOLEAN,
+      lazyInitialization: BOOLEAN,
+      allowBeanDefinitionOverriding: BOOLEAN,
+      webApplicationType: { type: "picklist", options: ["none", "server", "handler", "servlet", "reactive"] },
+      registerShutdownHook: BOOLEAN,
+      keepAlive: BOOLEAN,
+      startupTimeout: MILLISECONDS,
+      rollbackTimeout: MILLISECONDS,
+    },
+  });
+  const lifecycle = read<Written>(sources, "vernal.lifecycle", {
+    type: "object",
+    entries: { timeoutPerShutdownPhase: MILLISECONDS, shutdownDelay: MILLISECONDS },
+  });
+  const webType = forcedWebType ?? main?.webApplicationType;
+  return {
+    ...DEFAULT_SETTINGS,
+    rollbackTimeout: Math.min(main?.startupTimeout || Infinity, DEFAULT_SETTINGS.rollbackTimeout),
+    ...main,
+    ...lifecycle,
+    webApplicationType: webType === "servlet" || webType === "reactive" ? "server" : webType,
+  };
 }

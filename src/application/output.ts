@@ -2,7 +2,7 @@ import { extensionsOf } from "../base/extension.ts";
 import { bannerReaders } from "../config/store.ts";
 import type { Context } from "../context/context.ts";
 import { read } from "../environment/binding/read.ts";
-import type { Environment } from "../environment/environment.ts";
+import { acceptedProfiles, type Environment } from "../environment/environment.ts";
 import { formatJson, formatText, type Service, type Structure, structured } from "../logging/formats.ts";
 import { type LogSink, logSinks, type Threshold, THRESHOLDS } from "../logging/logger.ts";
 import type { Services } from "./services.ts";
@@ -60,7 +60,7 @@ export function serviceOf(environment: Environment, structure: Structure): Servi
 
 /** Where the banner goes. With JSON logs it is off unless asked for, since it would break their lines. */
 export function bannerModeOf({ options: { banner }, settings }: Services, format: LogFormat): string | false {
-  const chosen = settings.current.bannerMode ?? (typeof banner === "function" ? undefined : banner);
+  const chosen = settings.bannerMode ?? (typeof banner === "function" ? undefined : banner);
   return chosen ?? (format === "text" ? "console" : "off");
 }
 
@@ -75,16 +75,13 @@ export async function printBanner(services: Services, mode: "console" | "log"): 
 }
 
 export function logStarting({ settings, log, host, environment }: Services, { name }: Context): void {
-  if (settings.current.logStartupInfo === false) return;
-  const { activeProfiles, defaultProfiles } = environment;
-  const profiles = activeProfiles.length
-    ? `active profiles: ${activeProfiles.join(", ")}`
-    : `default profiles: ${defaultProfiles.join(", ")}`;
-  log.info(`Starting ${name} on ${host.runtime} with ${profiles}`);
+  if (settings.logStartupInfo === false) return;
+  const kind = environment.activeProfiles.length ? "active" : "default";
+  log.info(`Starting ${name} on ${host.runtime} with ${kind} profiles: ${acceptedProfiles(environment).join(", ")}`);
 }
 
 export function logStarted({ settings, log, timeline }: Services, { name }: Context): void {
-  if (settings.current.logStartupInfo === false) return;
+  if (settings.logStartupInfo === false) return;
   const { kind, timeToStarted, uptime } = timeline;
   const took = timeToStarted === undefined
     ? "an unmeasurable time (this host's clock moves only on I/O)"

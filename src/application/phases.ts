@@ -14,9 +14,8 @@ import type { Step } from "../startup/timeline.ts";
 import { announce, asListenerSteps } from "./announce.ts";
 import { callbacksOf } from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
-import { forcedWebTypes } from "./main-settings.ts";
 import { bannerModeOf, logStarted, logStarting, openLogging, printBanner } from "./output.ts";
-import type { Services } from "./services.ts";
+import { forcedWebTypes, type Services } from "./services.ts";
 import { shutdownHooks, type Watchdog } from "./watchdog.ts";
 
 /** Where Vernal's tools leave sources for every run in the process, so that the application needs no change. */
@@ -45,12 +44,12 @@ export async function environment(services: Services, step: Step, watchdog: Watc
 
 /** Returns the banner's text. */
 export function logging(services: Services, _step: Step, watchdog: Watchdog): Awaitable<string> {
-  const { sources, settings } = services;
+  const { sources } = services;
   if (!extensionsOf(forcedWebTypes, sources).length && !extensionsOf(shutdownHooks, sources).length) {
     const action = "Pass it to handler(), worker() or lambda(), or run the manifest's default export.";
     fail("invalid-manifest", "The manifest's hosted export has no server, and was run with no host", action);
   }
-  settings.reload();
+  services.reloadSettings();
   watchdog.watch();
   const mode = bannerModeOf(services, openLogging(services));
   return mode === "console" || mode === "log" ? printBanner(services, mode) : "";

@@ -36,7 +36,7 @@ export function inOwnProcess(application: Application, sources: Sources): Applic
 
 function hookShutdown(services: Services, watchdog: Watchdog): (() => void) | undefined {
   const { settings, timeline, host } = services;
-  const { registerShutdownHook, webApplicationType } = settings.current;
+  const { registerShutdownHook, webApplicationType } = settings;
   if (!(registerShutdownHook ?? webApplicationType !== "handler")) return undefined;
   const onShutdown: ShutdownHook = async (reason) => {
     const { isReady } = timeline;
@@ -87,7 +87,7 @@ function nameRefusingAddress({ error: thrown }: { error: unknown }): void {
 function keepAlive({ context }: { context: Context }): void {
   const container = containerOf(context);
   const services = servicesOf(container);
-  if (!services.settings.current.keepAlive || container.closing) return;
+  if (!services.settings.keepAlive || container.closing) return;
   const interval = setInterval(() => {}, LONGEST_TIMER);
   services.onRelease(() => clearInterval(interval));
 }

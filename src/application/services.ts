@@ -5,13 +5,17 @@ import type { ConfigInput } from "../config/store.ts";
 import type { Container } from "../context/container.ts";
 import type { Surroundings } from "../context/surroundings.ts";
 import type { Arguments } from "../environment/arguments.ts";
+import type { WebType } from "../environment/deployment.ts";
 import { createEnvironment, type Environment } from "../environment/environment.ts";
 import { Dispatcher } from "../events/dispatcher.ts";
 import { currentHost, type Host } from "../host/host.ts";
 import { type Logger, Logging } from "../logging/logger.ts";
 import { type Step, Timeline } from "../startup/timeline.ts";
-import { Settings } from "./main-settings.ts";
+import { DEFAULT_SETTINGS, type MainSettings, readSettings } from "./main-settings.ts";
 import type { ApplicationOptions } from "./options.ts";
+
+/** A host that hands an application its requests decides the web type, whatever the configuration says. */
+export const forcedWebTypes: ExtensionPoint<WebType> = { kind: "webType" };
 
 const runServices: ExtensionPoint<Services> = { kind: "services" };
 
@@ -29,7 +33,8 @@ export class Services implements Surroundings, ConfigInput {
   readonly environment: Environment = createEnvironment([]);
   readonly args: Arguments = { options: {}, nonOptions: [], raw: [] };
   readonly sources: Source[] = [extension(runServices, this)];
-  readonly settings: Settings = new Settings(this.environment, this.sources);
+  /** The defaults until there is an environment. They are read again after a restore. */
+  settings: MainSettings = DEFAULT_SETTINGS;
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(options: ApplicationOptions) {
@@ -44,8 +49,12 @@ export class Services implements Surroundings, ConfigInput {
     return this.timeline.measure(name, (step) => work(this, step, ...inputs), { kind: "phase" });
   }
 
+  reloadSettings(): void {
+    this.settings = readSettings(this.environment, extensionsOf(forcedWebTypes, this.sources).at(0));
+  }
+
   async attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void> {
-    const limit = this.settings.current.timeoutPerShutdownPhase;
+    const limit = this.settings.timeoutPerShutdownPhase;
     try {
       await within(limit, call(), () => {
         this.log.warn(`${what} did not finish in ${limit} ms (vernal.lifecycle.timeout-per-shutdown-phase)`);

@@ -69,10 +69,10 @@ export class Watchdog {
 
   /** The timer is set only once something has to be waited for: a synchronous start cannot be interrupted anyway. */
   #watchTime(): void {
-    const { timeline, settings, host } = this.#services;
+    const { timeline, host } = this.#services;
     this.ignoreTime();
     timeline.onWait = () => {
-      const limit = settings.current.startupTimeout;
+      const limit = this.#services.settings.startupTimeout;
       timeline.onWait = undefined;
       if (limit <= 0) return;
       try {

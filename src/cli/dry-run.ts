@@ -16,7 +16,7 @@ export async function readEnvironment(options: ApplicationOptions, { quiet = fal
 
 /** Goes on from there as far as a checked graph. No bean is made. */
 export async function planGraph(services: Services): Promise<Container> {
-  services.settings.reload();
+  services.reloadSettings();
   const container = await services.phase("context", phases.context, idleWatchdog(services));
   await services.phase("sources", phases.sources, container, "");
   await services.phase("refresh", (_, step) => phases.plan(container, step));

@@ -65,7 +65,7 @@ async function membersOf(source: Conditional, step: Step): Promise<Source[]> {
 function conditionContext(container: Container): ConditionContext {
   const { registry } = container;
   const services = servicesOf(container);
-  const { environment, settings, host: { runtime } } = services;
+  const { environment, host: { runtime } } = services;
   const answers = new Map<object | string, string[]>();
   const hasRoutes = registry.findOwn(FETCH_HANDLER).length > 0;
   return {
@@ -75,7 +75,7 @@ function conditionContext(container: Container): ConditionContext {
       return cloudPlatform(environment.sources, runtime);
     },
     get webType() {
-      return settings.current.webApplicationType ?? (hasRoutes ? "server" : "none");
+      return services.settings.webApplicationType ?? (hasRoutes ? "server" : "none");
     },
     beans(target) {
       const key = isDefinition(target) ? target : target.name;

@@ -24,11 +24,9 @@ export function loadRanked(input: ConfigInput, options: LoadOptions): void {
 
 /** The embedded documents of one profile's files, or with no name those of the plain files, lowest first. */
 export function documentsOf({ sources }: ConfigInput, wanted: string): PropertySource[] {
-  const found: PropertySource[] = [];
-  extensionsOf(embeddedConfig, sources)[0]?.files.forEach(({ path, profile, documents }) => {
-    if (profile === wanted) documents.forEach((entries) => found.push(sourceOfEntries(path, entries)));
-  });
-  return found;
+  const files = extensionsOf(embeddedConfig, sources).at(0)?.files ?? [];
+  return files.filter(({ profile }) => profile === wanted)
+    .flatMap(({ path, documents }) => documents.map((entries) => sourceOfEntries(path, entries)));
 }
 
 /** Without the resolver, a location that is named at start cannot be followed. */

@@ -38,7 +38,7 @@ export async function retire(instances: ReadonlySet<Instance>): Promise<void> {
   for (const instance of instances) instance.markClosing();
   const unfinished = [...instances].filter(({ making }) => making);
   if (unfinished.length) {
-    const { rollbackTimeout } = unfinished[0].home.surroundings.settings.current;
+    const { rollbackTimeout } = unfinished[0].home.surroundings.settings;
     for (const { cancellation } of unfinished) cancellation.cancel();
     await within<unknown>(rollbackTimeout, Promise.all(unfinished.map(({ making }) => making)), ignore);
   }

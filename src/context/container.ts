@@ -47,7 +47,7 @@ export class Container {
   constructor(surroundings: Surroundings, identity: Pick<Context, "name" | "args" | "parent">) {
     const parent = identity.parent && containerOf(identity.parent);
     this.surroundings = surroundings;
-    this.registry = new Registry(surroundings.settings, parent?.registry);
+    this.registry = new Registry(surroundings, parent?.registry);
     this.scope = new Scope(new Factory(surroundings), parent?.scope);
     this.#parent = parent;
     if (parent) parent.#children.add(this);
@@ -114,7 +114,7 @@ export class Container {
   /** Stops what brings requests in, and gives those that are still open some time to end. */
   async drain(): Promise<void> {
     await this.scope.lifecycles.stop(INTAKE_PHASE);
-    const { rollbackTimeout } = this.surroundings.settings.current;
+    const { rollbackTimeout } = this.surroundings.settings;
     if (this.openEvents.size) await within<unknown>(rollbackTimeout, Promise.all(this.openEvents), ignore);
   }
 
@@ -124,11 +124,11 @@ export class Container {
     if (this.state === "running") {
       const invoke: Invoke = (call) => surroundings.attempt("A listener of the shutdown", call);
       await this.emit({ type: "readiness", state: "refusing-traffic" }, invoke);
-      if (settings.current.shutdownDelay && timeline.isReady) await sleep(settings.current.shutdownDelay);
+      if (settings.shutdownDelay && timeline.isReady) await sleep(settings.shutdownDelay);
       await this.emit({ type: "closed", context: this.context }, invoke);
     }
     await this.drain();
-    await this.scope.close(settings.current.rollbackTimeout);
+    await this.scope.close(settings.rollbackTimeout);
     await surroundings.release();
     if (this.#parent) this.#parent.#children.delete(this);
   }

@@ -108,7 +108,7 @@ export class EventScope {
     this.#stopObserving?.();
     if (!this.#opened) return;
     const { scope, closed } = this.#opened;
-    const closing = scope.close(scope.surroundings.settings.current.rollbackTimeout);
+    const closing = scope.close(scope.surroundings.settings.rollbackTimeout);
     if (this.#host) keepAlive(this.#host, closing);
     await closing;
     this.#container.openEvents.delete(closed.promise);

@@ -28,8 +28,8 @@ export class Lifecycles {
   /** Each is settled when its start ends, or when a stop gives up waiting for it. */
   readonly #starting = new Map<Lifecycle, Deferred>();
   readonly #running = new Set<Lifecycle>();
-  /** Tells a stop when its order has to be worked out again. */
-  #startCount = 0;
+  /** What a stop has yet to reach, last first. It is worked out again whenever something has started. */
+  #toStop: Lifecycle[] | undefined;
   #stopping: Promise<void> | undefined;
 
   /** An event's scope is `isRunning` from the first, since it has no start of its own. */
@@ -147,20 +147,17 @@ export class Lifecycles {
     }
     lifecycle.state = "running";
     this.#running.add(lifecycle);
-    this.#startCount++;
+    this.#toStop = undefined;
     // It took so long that the stop has passed it by.
     if (!this.#mayRun(lifecycle)) await this.#stop(lifecycle);
   }
 
   /** A bean can still be made and started meanwhile, by a request that is draining or by an `onStop`. */
   async #stopDownTo(lowest: number): Promise<void> {
-    let remaining: Lifecycle[] = [];
-    let seenStarts = 0;
+    this.#toStop = undefined;
     for (;;) {
       while (this.#starting.size) await this.#awaitStarts([...this.#starting.keys()]);
-      if (seenStarts !== this.#startCount) remaining = inStopOrder(this.#running).reverse();
-      seenStarts = this.#startCount;
-      const next = remaining.pop();
+      const next = (this.#toStop ??= inStopOrder(this.#running).reverse()).pop();
       if (!next || next.phase < lowest) break;
       this.#highestPhase = next.phase;
       await this.#stop(next);
@@ -171,7 +168,7 @@ export class Lifecycles {
   async #awaitStarts(lifecycles: Lifecycle[]): Promise<void> {
     const { settings, log, cancellation } = this.#surroundings;
     // A start that was called off has had its time already.
-    const patience = cancellation.cancelled ? 0 : settings.current.rollbackTimeout;
+    const patience = cancellation.cancelled ? 0 : settings.rollbackTimeout;
     const awaited = lifecycles.map((lifecycle) => [lifecycle, this.#starting.get(lifecycle)!] as const);
     await within<unknown>(patience, Promise.allSettled(awaited.map(([, { promise }]) => promise)), () => {
       for (const [lifecycle, ended] of awaited) {

@@ -55,7 +55,7 @@ export function linkModule({ registry }: Container, module: Module, step: Step):
 
 /** Binds the settings, then makes the singletons that are not put off. */
 export async function createSingletons(container: Container, { roots, linked }: Graph): Promise<void> {
-  const { lazyInitialization } = container.surroundings.settings.current;
+  const { lazyInitialization } = container.surroundings.settings;
   const isPutOff = ({ definition: { lazy = lazyInitialization, background } }: BeanNode) => lazy || background;
   container.scope.factory.updateProcessors();
   await bindSettings(container, linked);

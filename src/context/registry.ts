@@ -17,13 +17,13 @@ export class Registry {
   readonly decisions: Map<Source, Decision> = new Map();
   readonly #nodes = new Map<string | object, BeanNode>();
   readonly #providers = new Map<string, Set<BeanNode>>();
-  readonly #settings: Surroundings["settings"];
+  readonly #surroundings: Surroundings;
   readonly #parent: Registry | undefined;
   #count = 0;
 
-  constructor(settings: Surroundings["settings"], parent?: Registry) {
+  constructor(surroundings: Surroundings, parent?: Registry) {
     this.depth = parent ? parent.depth + 1 : 0;
-    this.#settings = settings;
+    this.#surroundings = surroundings;
     this.#parent = parent;
   }
 
@@ -155,7 +155,7 @@ export class Registry {
   #overrides(newcomer: Registration, holder: BeanNode): boolean {
     if (newcomer.isAutomatic) return false;
     if (holder.isAutomatic) return true;
-    if (this.#settings.current.allowBeanDefinitionOverriding) return newcomer.isListed;
+    if (this.#surroundings.settings.allowBeanDefinitionOverriding) return newcomer.isListed;
     const origins = `one from ${registeredIn(holder)}, and one from ${registeredIn(newcomer)}`;
     fail(
       "duplicate-bean",

@@ -25,7 +25,8 @@ export interface Surroundings {
   readonly cancellation: Cancellation;
   /** The application's sources. The container adds the extensions that arrive later. */
   readonly sources: Source[];
-  readonly settings: { readonly current: ContainerSettings };
+  /** Replaced by a restore, so it is read when it is needed, and not kept. */
+  readonly settings: ContainerSettings;
   /** Runs a step of shutdown or of failure handling: bounded in time, and logged if it fails. */
   attempt(what: string, call: () => unknown, deadline?: Cancellation): Promise<void>;
   /** Releases what the run itself holds, after all beans. */

@@ -20,7 +20,7 @@ type Prefix = "server" | "management.server";
 export async function openServer(fetch: Fetch, services: Services, prefix: Prefix): Promise<Close | undefined> {
   const { environment: { sources }, settings, log } = services;
   const isMain = prefix === "server";
-  if ((settings.current.webApplicationType ?? "server") !== "server") return undefined;
+  if ((settings.webApplicationType ?? "server") !== "server") return undefined;
   const { port = 0, origin, serviceLink } = isMain ? serverPort(sources) : managementPort(sources);
   if (serviceLink) log.info(`The ${serviceLink} is a Kubernetes service link, not a port, and is passed over`);
   if (port < 0) return undefined;

@@ -13,7 +13,7 @@ export function server(): Source {
   return extension(lastDefinitions, (container) => {
     const { registry, root } = container;
     const services = servicesOf(container);
-    if (!registry.findOwn(FETCH_HANDLER).length || services.settings.current.webApplicationType === "handler") return;
+    if (!registry.findOwn(FETCH_HANDLER).length || services.settings.webApplicationType === "handler") return;
     services.sources.push(
       extension(socketWatchers, (_, request) => socketClosing(request)),
       extension(managementServers, (fetch) => openServer(fetch, services, "management.server")),

@@ -1,7 +1,7 @@
 import { Hono } from "hono";
-import { forcedWebTypes } from "../application/main-settings.ts";
 import type { ApplicationOptions } from "../application/options.ts";
 import type { Application } from "../application/run.ts";
+import { forcedWebTypes } from "../application/services.ts";
 import { extension } from "../base/extension.ts";
 import { type Container, containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
@@ -11,22 +11,19 @@ import type { Dispatch } from "./tokens.ts";
 
 /** An application that is handed its requests. It follows a restore to the new beans, or to the new context. */
 export class Hosted {
-  #container: Container;
+  /** As of the latest `current()`. */
+  container: Container;
   /** The application's Hono, for as long as that is ready. */
   #web: Instance | undefined;
 
   constructor(context: Context) {
-    this.#container = containerOf(context);
-    this.#web = findWeb(this.#container);
-  }
-
-  get container(): Container {
-    return this.#container;
+    this.container = containerOf(context);
+    this.#web = findWeb(this.container);
   }
 
   /** Whether it has closed for good, with nothing to take its place. */
   get isClosed(): boolean {
-    return this.#container.scope.isClosed && !this.#container.successor;
+    return this.container.scope.isClosed && !this.container.successor;
   }
 
   readonly fetch: Dispatch = (request, env, host) => {
@@ -36,11 +33,10 @@ export class Hosted {
 
   /** The container that is running now. A restore that starts the application anew is waited for. */
   async current(): Promise<Container> {
-    while (this.#container.successor) {
-      const next = await this.#container.successor;
-      this.#container = containerOf(next);
+    while (this.container.successor) {
+      this.container = containerOf(await this.container.successor);
     }
-    return this.#container;
+    return this.container;
   }
 
   /** The Hono that is answering now. */

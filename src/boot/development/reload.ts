@@ -1,8 +1,8 @@
 // `bun --hot` and Vite's dev server evaluate the entry again in the same process, and tell the earlier one nothing.
 import { runListeners } from "../../application/announce.ts";
-import { forcedWebTypes } from "../../application/main-settings.ts";
 import { type ApplicationOptions, withOverrides } from "../../application/options.ts";
 import type { Application } from "../../application/run.ts";
+import { forcedWebTypes } from "../../application/services.ts";
 import { ignore } from "../../base/async.ts";
 import { extension, extensionsOf } from "../../base/extension.ts";
 import { flatten } from "../../base/source.ts";

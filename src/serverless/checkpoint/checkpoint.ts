@@ -127,7 +127,7 @@ async function sortOut(run: Refreshed, findStale: () => Set<Instance>): Promise<
 
 /** Waits for the beans that are being made, though not for ever. */
 function settle({ container: { scope }, services: { settings } }: Refreshed): Awaitable<void> {
-  if (scope.busy.size) return within(settings.current.timeoutPerShutdownPhase, scope.idle(), ignore);
+  if (scope.busy.size) return within(settings.timeoutPerShutdownPhase, scope.idle(), ignore);
 }
 
 /** Keeps those who ask for a bean waiting, so that none is made from a configuration that is half read. */

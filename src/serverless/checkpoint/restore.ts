@@ -24,13 +24,13 @@ export function restartTimeline(timeline: Timeline, moment: number): void {
 /** Reads the arguments, variables and files again. Returns why the beans cannot be kept, if they cannot. */
 export async function rereadEnvironment(run: Refreshed, step: Step): Promise<string | undefined> {
   const { services, watchdog, container: { context, registry } } = run;
-  const { environment, logging, settings, host } = services;
+  const { environment, logging, host } = services;
   const profiles = () => acceptedProfiles(environment).join(", ");
   const before = profiles();
   const added = [...environment.sources.entries()].filter(([, layer]) => !run.layers.includes(layer));
   run.layers = await prepareEnvironment(services, step, watchdog);
   for (const [index, layer] of added) environment.sources.splice(index, 0, layer);
-  settings.reload();
+  services.reloadSettings();
   watchdog.watch();
   logging.thresholds.clear();
   logging.thresholds.set("root", "info");
