@@ -1,7 +1,7 @@
 // The phases of a run. Each takes what it needs and returns what it made; `run.ts` has their order.
 import type { Awaitable } from "../base/async.ts";
 import { fail } from "../base/errors.ts";
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { extensionsOf } from "../base/extension.ts";
 import { flatten, type Sources } from "../base/source.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { Container, isRegistrable } from "../context/container.ts";
@@ -20,9 +20,6 @@ import { shutdownHooks, type Watchdog } from "./watchdog.ts";
 
 /** Where Vernal's tools leave sources for every run in the process, so that the application needs no change. */
 export const PROBE = "vernal.probe";
-
-/** Adds beans once all other definitions are settled, out of the processors' reach: a server, if there are routes. */
-export const lastDefinitions: ExtensionPoint<(container: Container) => void> = { kind: "lastDefinitions" };
 
 export type Runner = (services: Services, parent: Step) => unknown;
 
@@ -88,7 +85,6 @@ function builtInBean<T>(token: Token<T>, value: T): Definition<T> {
 export async function plan(container: Container, step: Step): Promise<Graph> {
   container.state = "refreshing";
   await settleDefinitions(container, container.root, step);
-  for (const add of extensionsOf(lastDefinitions, container.surroundings.sources)) add(container);
   return linkModule(container, container.root, step);
 }
 

@@ -1,5 +1,6 @@
-import { after, type Awaitable, isThenable } from "../base/async.ts";
-import { type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { after, type Awaitable } from "../base/async.ts";
+import { carriedTo, type ExtensionPoint } from "../base/extension.ts";
+import type { Source } from "../base/source.ts";
 import type { Step } from "../startup/timeline.ts";
 import { Tools } from "./bean-tools.ts";
 import type { Definition } from "./definition.ts";
@@ -8,16 +9,15 @@ import { isSingleton } from "./node.ts";
 import { supply } from "./supply.ts";
 import type { Surroundings } from "./surroundings.ts";
 
-type Needs = Record<string, unknown>;
+/** The interceptors and the bean processors among an application's sources. */
+export interface Wrapping {
+  /** What calls a definition's `create` through the interceptors. */
+  intercepted(definition: Definition): Pick<Definition, "create">;
+  /** Passes an instance's value through the processors. */
+  process(instance: Instance): Awaitable<void>;
+}
 
-/** Sees a bean that has been made. What it returns, if anything, takes the bean's place. */
-export type BeanProcessor = (bean: unknown, definition: Definition) => unknown;
-
-/** Stands around each call of a `create`, and may change the needs that it gets. */
-export type CreateInterceptor = (definition: Definition, needs: Needs, proceed: (needs: Needs) => unknown) => unknown;
-
-export const beanProcessors: ExtensionPoint<BeanProcessor> = { kind: "beanProcessor", mayComeLate: true };
-export const createInterceptors: ExtensionPoint<CreateInterceptor> = { kind: "createInterceptor" };
+export const wrappings: ExtensionPoint<(sources: readonly Source[]) => Wrapping> = { kind: "wrapping" };
 
 const BEAN = { kind: "bean" };
 
@@ -29,8 +29,7 @@ export class Factory implements FactoryState {
   mendOrder: FactoryState["mendOrder"];
   /** The phase that beans are timed inside, for as long as that lasts. */
   phase: Step | undefined;
-  #processors: BeanProcessor[] = [];
-  #interceptors: CreateInterceptor[] = [];
+  #wrapping: Wrapping | undefined;
   #count = 0;
 
   constructor(surroundings: Surroundings) {
@@ -39,8 +38,8 @@ export class Factory implements FactoryState {
 
   /** Takes up the processors that are among the sources now. */
   updateProcessors(): void {
-    this.#processors = extensionsOf(beanProcessors, this.surroundings.sources);
-    this.#interceptors = extensionsOf(createInterceptors, this.surroundings.sources);
+    const { sources } = this.surroundings;
+    this.#wrapping = carriedTo(wrappings, sources)?.(sources);
   }
 
   /** Runs `work` as the instance's step. After the start only singletons' are kept, or requests would fill the timeline. */
@@ -52,10 +51,14 @@ export class Factory implements FactoryState {
   /** Gives an instance its value. A synchronous bean costs no promise. */
   create(instance: Instance, step: Step): Awaitable<void> {
     const { definition } = instance.node;
+    const creator = this.#wrapping?.intercepted(definition) ?? definition;
     instance.sequence = this.#count++;
-    const made = this.onBehalfOf(instance, () => this.#call(definition, supply(instance), new Tools(instance, step)));
-    if (definition["~isGiven"] || !isThenable(made)) return this.#take(instance, made);
-    return Promise.resolve(made).then((value) => this.#take(instance, value));
+    const made = this.onBehalfOf(instance, () => creator.create(supply(instance) as never, new Tools(instance, step)));
+    const take = (value: unknown) => {
+      instance.value = value;
+      return this.#wrapping?.process(instance);
+    };
+    return definition["~isGiven"] ? take(made) : after(made, take);
   }
 
   /** Whatever `work` asks for before it first awaits, `instance` is taken to be waiting for. */
@@ -67,21 +70,5 @@ export class Factory implements FactoryState {
     } finally {
       this.caller = outer;
     }
-  }
-
-  /** Calls `create` through the interceptors. The last of them is outermost. */
-  #call(definition: Definition, needs: Needs, tools: Tools, interceptors = this.#interceptors): unknown {
-    if (!interceptors.length) return definition.create(needs as never, tools);
-    const proceed = (needs: Needs) => this.#call(definition, needs, tools, interceptors.slice(0, -1));
-    return interceptors.at(-1)!(definition, needs, proceed);
-  }
-
-  /** Sets the instance's value, and passes it through the processors. */
-  #take(instance: Instance, value: unknown, processors = this.#processors): Awaitable<void> {
-    instance.value = value;
-    if (!processors.length) return;
-    const result = processors[0](value, instance.node.definition);
-    const proceed = (replacement: unknown) => this.#take(instance, replacement ?? value, processors.slice(1));
-    return result === value ? proceed(result) : after(result, proceed);
   }
 }

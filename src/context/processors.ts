@@ -6,9 +6,9 @@ import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
 import type { Definition } from "./definition.ts";
 import { editableIn, isEditable, replace } from "./editing.ts";
-import { beanProcessors } from "./factory.ts";
 import type { Module } from "./module.ts";
 import { decideConditions, processorRunners, type Settle } from "./refresh.ts";
+import { beanProcessors } from "./wrapping.ts";
 
 interface DefinitionProcessor {
   /** Whether it is also run on each lazy module, and not only on the module that it came in. */
@@ -21,6 +21,12 @@ const RUN_ALL: Carried<Settle> = { point: processorRunners, value: runProcessors
 export const definitionProcessors: ExtensionPoint<DefinitionProcessor> = {
   kind: "definitionProcessor",
   mayComeLate: true,
+  carries: RUN_ALL,
+};
+
+/** Adds beans once all other definitions are settled, out of the processors' reach. */
+export const lastDefinitions: ExtensionPoint<(container: Container) => void> = {
+  kind: "lastDefinitions",
   carries: RUN_ALL,
 };
 
@@ -71,6 +77,7 @@ async function runProcessors(container: Container, module: Module, step: Step): 
     await processor.process(container, module, step);
     await decideConditions(container, module, step);
   }
+  if (module === root) { for (const add of extensionsOf(lastDefinitions, sources)) add(container); }
 }
 
 /** A processor sees the definitions of the module that it came in. Those that are in use are past changing. */

@@ -1,9 +1,9 @@
-import { lastDefinitions } from "../application/phases.ts";
 import { type Services, servicesOf } from "../application/services.ts";
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import { bean, type Definition } from "../context/definition.ts";
 import { INTAKE_PHASE } from "../context/lifecycles.ts";
+import { lastDefinitions } from "../context/processors.ts";
 import { FETCH_HANDLER, managementServers, socketWatchers } from "./listener.ts";
 import { openServer } from "./open.ts";
 import { socketClosing } from "./traffic.ts";

@@ -2,7 +2,7 @@ import { sleep } from "../../base/async.ts";
 import { fail, quote } from "../../base/errors.ts";
 import { extension } from "../../base/extension.ts";
 import type { Source } from "../../base/source.ts";
-import { createInterceptors } from "../../context/factory.ts";
+import { createInterceptors } from "../../context/wrapping.ts";
 import { globals } from "../../host/globals.ts";
 
 interface Handle {
