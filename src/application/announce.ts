@@ -4,6 +4,9 @@ import type { AnyEvent, Invoke } from "../events/dispatcher.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Services } from "./services.ts";
 
+/** The event of one of the run's own moments. */
+export type Moment = AnyEvent & { readonly type: RunMoment };
+
 export const runListeners: ExtensionPoint<RunListener> = { kind: "runListener" };
 
 /** Makes each call to a listener a step inside `parent`. */
@@ -14,14 +17,13 @@ export function asListenerSteps({ cancellation }: Services, name: string, parent
   };
 }
 
-/** Tells a moment of the run to its listeners, then to the run listeners. `between` goes between the two. */
-export async function announce<Event extends AnyEvent & { type: RunMoment }>(
-  { events, sources }: Services,
-  event: Event,
-  { invoke, between }: { invoke: Invoke; between?(): unknown },
-): Promise<void> {
-  await events.dispatch(event, invoke);
-  await between?.();
+/** Tells a moment of the run to its listeners, then to the run listeners. */
+export async function announce<Event extends Moment>(services: Services, event: Event, invoke: Invoke): Promise<void> {
+  await services.events.dispatch(event, invoke);
+  await tellRunListeners(services, event, invoke);
+}
+
+export async function tellRunListeners({ sources }: Services, event: Moment, invoke: Invoke): Promise<void> {
   for (const listener of extensionsOf(runListeners, sources)) {
     if (listener[event.type]) await invoke(() => listener[event.type]!(event as never));
   }

@@ -11,12 +11,11 @@ import {
 import type { Ordered, Source } from "../base/source.ts";
 import type { Bootstrap } from "../context/bootstrap.ts";
 import type { Context } from "../context/context.ts";
-import type { RunMoment } from "../context/events.ts";
 import type { Environment } from "../environment/environment.ts";
-import { type AnyEvent, listeners } from "../events/dispatcher.ts";
+import { listeners } from "../events/dispatcher.ts";
 import type { Logger } from "../logging/logger.ts";
 import type { Step } from "../startup/timeline.ts";
-import { announce, asListenerSteps } from "./announce.ts";
+import { announce, asListenerSteps, type Moment } from "./announce.ts";
 import { BootstrapContext } from "./bootstrap.ts";
 import type { Services } from "./services.ts";
 import type { Watchdog } from "./watchdog.ts";
@@ -152,7 +151,7 @@ export class Callbacks {
     }
   }
 
-  #announce<Event extends AnyEvent & { type: RunMoment }>(event: Event, step: Step): Promise<void> {
-    return announce(this.#services, event, { invoke: asListenerSteps(this.#services, event.type, step) });
+  #announce<Event extends Moment>(event: Event, step: Step): Promise<void> {
+    return announce(this.#services, event, asListenerSteps(this.#services, event.type, step));
   }
 }

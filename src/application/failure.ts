@@ -1,4 +1,4 @@
-import { ignore, within } from "../base/async.ts";
+import { within } from "../base/async.ts";
 import { causesOf, type ErrorCode, isVernalError, messageOf } from "../base/errors.ts";
 import { carriedTo, type ExtensionPoint } from "../base/extension.ts";
 import type { Container } from "../context/container.ts";
@@ -56,7 +56,7 @@ export async function handleFailure(services: Services, thrown: unknown, progres
   if (exitCode && container && container.state !== "loading") {
     await container.emit({ type: "exitCode", exitCode }, invoke);
   }
-  if (!isReady) await announce(services, { type: "failed", error: thrown, context: container?.context }, { invoke });
+  if (!isReady) await announce(services, { type: "failed", error: thrown, context: container?.context }, invoke);
 
   const analysis = await callbacks?.analyze(causes);
   const { code, ...standard } = diagnose(thrown, step, container);
@@ -101,7 +101,7 @@ function logReport({ logging }: Services, { code, message, action }: StartupErro
 async function unwind({ settings }: Services, reason: unknown, { phases, container }: Progress): Promise<void> {
   const scope = container?.state === "running" ? undefined : container?.scope;
   scope?.callOff(() => true, reason);
-  await within<unknown>(settings.rollbackTimeout, Promise.allSettled([phases, scope?.idle()]), ignore);
+  await within(settings.rollbackTimeout, Promise.allSettled([phases, scope?.idle()]));
   await scope?.close(0);
 }
 

@@ -11,7 +11,7 @@ import type { Token } from "../context/needs.ts";
 import { createAll, createSingletons, type Graph, linkModule, settleDefinitions, warmUp } from "../context/refresh.ts";
 import type { PropertySource } from "../environment/property-source.ts";
 import type { Step } from "../startup/timeline.ts";
-import { announce, asListenerSteps } from "./announce.ts";
+import { asListenerSteps, tellRunListeners } from "./announce.ts";
 import { callbacksOf } from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { bannerModeOf, logStarted, logStarting, openLogging, printBanner } from "./output.ts";
@@ -141,8 +141,10 @@ interface Milestone {
 }
 
 /** A listener of the moment may close the application, and then its availability stays as it is. */
-function reach(services: Services, { moment, change, container, step }: Milestone): Promise<void> {
+async function reach(services: Services, { moment, change, container, step }: Milestone): Promise<void> {
   const invoke = asListenerSteps(services, moment, step);
-  const between = () => container.closing ? undefined : container.emit(change, invoke);
-  return announce(services, { type: moment, context: container.context }, { invoke, between });
+  const event = { type: moment, context: container.context };
+  await container.emit(event, invoke);
+  if (!container.closing) await container.emit(change, invoke);
+  await tellRunListeners(services, event, invoke);
 }

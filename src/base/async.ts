@@ -44,8 +44,12 @@ export function timer(milliseconds: number, callback: () => void): () => void {
   return () => clearTimeout(id);
 }
 
-/** Waits for `work`, but after `milliseconds` settles as `onLate` does. The work itself goes on. */
-export function within<T>(milliseconds: number, work: Awaitable<T>, onLate: () => T): Awaitable<T> {
+/** Waits for `work`, but after `milliseconds` gives up, and settles as `onLate` does. The work itself goes on. */
+export function within<T, Late = void>(
+  milliseconds: number,
+  work: Awaitable<T>,
+  onLate?: () => Late,
+): Awaitable<T | Late> {
   if (!isThenable(work)) return work;
   let cancel: () => void;
   const late = new Promise<void>((resolve) => cancel = timer(milliseconds, resolve)).then(onLate);

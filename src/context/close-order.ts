@@ -1,4 +1,4 @@
-import { ignore, within } from "../base/async.ts";
+import { within } from "../base/async.ts";
 import { reachable } from "../base/reachable.ts";
 import type { Instance } from "./instance.ts";
 
@@ -40,7 +40,7 @@ export async function retire(instances: ReadonlySet<Instance>): Promise<void> {
   if (unfinished.length) {
     const { rollbackTimeout } = unfinished[0].home.surroundings.settings;
     for (const { cancellation } of unfinished) cancellation.cancel();
-    await within<unknown>(rollbackTimeout, Promise.all(unfinished.map(({ making }) => making)), ignore);
+    await within(rollbackTimeout, Promise.all(unfinished.map(({ making }) => making)));
   }
   for (const instance of dependentsFirst(instances)) await instance.home.release(instance);
 }

@@ -1,4 +1,4 @@
-import { ignore, sleep, within } from "../base/async.ts";
+import { sleep, within } from "../base/async.ts";
 import { fail, quote } from "../base/errors.ts";
 import { type Extension, isExtension } from "../base/extension.ts";
 import { flatten, type Source, type Sources } from "../base/source.ts";
@@ -115,7 +115,7 @@ export class Container {
   async drain(): Promise<void> {
     await this.scope.lifecycles.stop(INTAKE_PHASE);
     const { rollbackTimeout } = this.surroundings.settings;
-    if (this.openEvents.size) await within<unknown>(rollbackTimeout, Promise.all(this.openEvents), ignore);
+    if (this.openEvents.size) await within(rollbackTimeout, Promise.all(this.openEvents));
   }
 
   async #close(): Promise<void> {

@@ -170,7 +170,7 @@ export class Lifecycles {
     // A start that was called off has had its time already.
     const patience = cancellation.cancelled ? 0 : settings.rollbackTimeout;
     const awaited = lifecycles.map((lifecycle) => [lifecycle, this.#starting.get(lifecycle)!] as const);
-    await within<unknown>(patience, Promise.allSettled(awaited.map(([, { promise }]) => promise)), () => {
+    await within(patience, Promise.allSettled(awaited.map(([, { promise }]) => promise)), () => {
       for (const [lifecycle, ended] of awaited) {
         if (!this.#starting.delete(lifecycle)) continue;
         const name = quote(lifecycle.instance.node.name);

@@ -126,7 +126,7 @@ export class Scope implements Home {
     await this.lifecycles.stop();
     this.callOff(({ isUnderWay }) => isUnderWay);
     await Promise.all([...this.children].map((child) => child.close(patience)));
-    if (this.busy.size) await within(patience, this.idle(), ignore);
+    if (this.busy.size) await within(patience, this.idle());
     for (const instance of dependentsFirst(this.open)) await this.release(instance);
     this.#parent?.children.delete(this);
   }

@@ -1,6 +1,6 @@
 import { logStarted } from "../../application/output.ts";
 import { checkpoints, launch, type Refreshed, refreshedRuns } from "../../application/run.ts";
-import { type Awaitable, deferred, ignore, within } from "../../base/async.ts";
+import { type Awaitable, deferred, within } from "../../base/async.ts";
 import { fail } from "../../base/errors.ts";
 import { extension, extensionsOf } from "../../base/extension.ts";
 import type { Source } from "../../base/source.ts";
@@ -127,7 +127,7 @@ async function sortOut(run: Refreshed, findStale: () => Set<Instance>): Promise<
 
 /** Waits for the beans that are being made, though not for ever. */
 function settle({ container: { scope }, services: { settings } }: Refreshed): Awaitable<void> {
-  if (scope.busy.size) return within(settings.timeoutPerShutdownPhase, scope.idle(), ignore);
+  if (scope.busy.size) return within(settings.timeoutPerShutdownPhase, scope.idle());
 }
 
 /** Keeps those who ask for a bean waiting, so that none is made from a configuration that is half read. */
