@@ -4,6 +4,7 @@ import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { tokensOf } from "../context/definition.ts";
 import { registeredIn } from "../context/node.ts";
+import { extendedBinding } from "../environment/binding/extended/extended.ts";
 import { checked, gather } from "../environment/binding/read.ts";
 import { parsed, type Property } from "../environment/layer.ts";
 import { listed } from "../environment/listing.ts";
@@ -12,7 +13,9 @@ import { drawsOnSecret, isSecretProperty, redacted, withoutUserInfo } from "./se
 
 /** Each value is judged by the properties that binding drew it from, so no spelling of a key gets past. */
 export function infoReport({ environment: { sources } }: Context): object {
-  const gathered = gather(sources, "info", { type: "record", value: { type: "unknown" } });
+  const gathered = gather(sources, "info", { type: "record", value: { type: "unknown" } }, {
+    extended: extendedBinding(),
+  });
   const secrets = gathered.places.filter(({ found }) => found?.used.some(isSecretProperty));
   const secretPaths = new Set(secrets.map(({ path }) => JSON.stringify(path)));
   const mask = (value: unknown, path: unknown[]): unknown => {

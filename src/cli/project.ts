@@ -8,6 +8,7 @@ export interface Project {
   readonly name?: string;
   readonly version?: string;
   readonly dependencies: readonly string[];
+  readonly peers: readonly string[];
   /** Deno's import map. */
   readonly imports: Readonly<Record<string, string>>;
   /** The `vernal` field: what a starter offers, and what an application scans and leaves unbundled. */
@@ -17,6 +18,7 @@ export interface Project {
 interface Descriptor extends Partial<Pick<Project, "name" | "version" | "imports" | "vernal">> {
   dependencies?: object;
   optionalDependencies?: object;
+  peerDependencies?: object;
 }
 
 const LISTS = ["sources", "include", "exclude", "external"] as const;
@@ -39,6 +41,7 @@ export function openProject(root: string): Project {
     name: npm.name ?? deno.name,
     version: npm.version ?? deno.version,
     dependencies: Object.keys({ ...npm.dependencies, ...npm.optionalDependencies }),
+    peers: Object.keys(npm.peerDependencies ?? {}),
     imports: deno.imports ?? {},
     vernal,
   };

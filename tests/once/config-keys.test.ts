@@ -130,6 +130,28 @@ test("a manifest brings what its schemas and files need, bundled too, and the ty
   assert.deepEqual(read(cwd, "vernal.manifest.ts").match(/\w+Schemas?(?=\(\))/g), ["extendedSchemas"]);
 });
 
+test("a manifest binds untyped values, whether the application or a library that it cannot read asks", async () => {
+  const own = `import * as v from "valibot"; import { bean, builtIns } from "vernal";
+    export const shown = bean({ name: "shown", needs: { environment: builtIns.environment },
+      create: ({ environment }) => console.log(JSON.stringify(environment.bind("extra", v.record(v.string(), v.unknown())))) });`;
+  const files = {
+    "application.yaml": "extra: {list: [1, b], deep: {key: ''}, text: 2}",
+    "main.ts": 'import app from "./vernal.manifest.ts"; await app.run();',
+  };
+  const inLibrary = {
+    "package.json": { type: "module", dependencies: { library: "*" } },
+    "node_modules/library/package.json": { type: "module", main: "index.js", peerDependencies: { vernal: "*" } },
+    "node_modules/library/index.js": own,
+    "src/app.ts": 'export { shown } from "library";',
+  };
+  for (const [code, feature] of [[{ "src/app.ts": own }, "extendedSchemas"], [inLibrary, "anySchema"]]) {
+    const cwd = project({ ...files, ...code });
+    assert.equal((await vernal(cwd, "build")).code, 0);
+    assert.deepEqual(read(cwd, "vernal.manifest.ts").match(/\w+Schemas?(?=\(\))/g), [feature]);
+    assert.match(await succeed("node", ["main.ts"], { cwd }), /{"list":\["1","b"],"deep":{"key":""},"text":"2"}/);
+  }
+});
+
 test("the table of Vernal's keys and the manual agree", () => {
   const manual = read(ROOT, "docs/keys.md");
   const [obeyed, others] = manual.split("## Spring Boot's keys that have no effect");

@@ -11,15 +11,22 @@ const VALIBOT = /["'][^"'\s]*\bvalibot\b/;
 const EXTENDED =
   /\b(?:union|variant|intersect|lazy|null(?:able|ish|_)?|fallback|(?:strict|loose)Object|objectWithRest|date|bigint|unknown|any)(?:\(| as )/;
 
+interface Evidence extends Pick<Config, "files"> {
+  /** The code of the application and its starters. */
+  readonly texts: readonly string[];
+  /** Whether other code may bind schemas too. */
+  readonly hasUnreadCode: boolean;
+}
+
 /** Settings show their schemas. What `environment.bind` will be given can only be told from the modules' `texts`. */
 export function bindingFeatures(
   definitions: readonly Definition[],
-  { texts, files }: { texts: readonly string[] } & Pick<Config, "files">,
+  { texts, files, hasUnreadCode }: Evidence,
 ): Config["features"] {
   const schemas = definitions.flatMap(({ "~settings": bound }) => bound ? [bound.schema as StandardSchema] : []);
   const hasOtherLibrary = schemas.some((schema) => schema["~standard"].vendor !== "valibot") ||
     texts.some((text) => OTHER_LIBRARY.test(text) || text.includes("~standard"));
-  if (hasOtherLibrary) return ["anySchema", ...systemFeature(texts, files)];
+  if (hasOtherLibrary || hasUnreadCode) return ["anySchema", ...systemFeature(texts, files)];
   const hasExtended = schemas.some((schema) => needsExtended(schema as unknown as Shape)) ||
     texts.some((text) => VALIBOT.test(text) && EXTENDED.test(text));
   return [...hasExtended ? ["extendedSchemas" as const] : [], ...systemFeature(texts, files)];

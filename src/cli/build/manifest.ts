@@ -13,6 +13,7 @@ import type { Project } from "../project.ts";
 import { embed } from "./embed.ts";
 import { bindingFeatures } from "./features.ts";
 import { generate, isGenerated, withoutInputs } from "./generate.ts";
+import { hasUnreadLibrary } from "./modules.ts";
 import { scan, type ScanOptions } from "./scan.ts";
 import { validate } from "./validate.ts";
 
@@ -49,7 +50,8 @@ export async function writeManifest(project: Project, flags: ManifestOptions): P
   reportUnreadKeys(embedded.documents, readers, flags);
   if (!flags.check) refreshSchema(project.root, readers);
 
-  const features = [...embedded.features, ...bindingFeatures(definitions, { texts, files: embedded.files })];
+  const evidence = { texts, files: embedded.files, hasUnreadCode: hasUnreadLibrary(project) };
+  const features = [...embedded.features, ...bindingFeatures(definitions, evidence)];
   const inputs = { ...found.patterns, config: embedded.globs };
   const fingerprints = fingerprintsOf(openFiles(detectRuntime(), project.root)!, inputs);
   const text = generate(project, found.listed, { embedded: { ...embedded, features }, out, inputs, fingerprints });

@@ -53,6 +53,15 @@ export function findStarters(project: Project): StarterModule[] {
   return visit(project);
 }
 
+/** Whether a dependency uses Vernal without being a starter. The build does not read the code of such a package. */
+export function hasUnreadLibrary(project: Project): boolean {
+  return dependenciesOf(project).some(([name, folder]) => {
+    const { vernal, dependencies, peers, imports } = openProject(folder);
+    const used = [...dependencies, ...peers, ...Object.keys(imports)];
+    return name !== "vernal" && !vernal.sources && used.includes("vernal");
+  });
+}
+
 /** Each installed dependency's name and folder, by name. */
 export function dependenciesOf({ root, dependencies, imports }: Project): [name: string, folder: string][] {
   const folders = new Map(dependencies.map((name) => [name, findPackage(name, root)]));

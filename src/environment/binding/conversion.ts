@@ -1,5 +1,5 @@
 import { relaxed } from "../names.ts";
-import { inputSteps, isUntyped, type Shape } from "./shape.ts";
+import { inputSteps, type Shape } from "./shape.ts";
 
 export interface Conversion {
   /** `undefined` if the text does not convert. */
@@ -34,7 +34,7 @@ export function convert(shape: Shape, text: string): Conversion | undefined {
 
 /** For any other shape, empty text is no value. */
 export function takesEmptyText(shape: Shape): boolean {
-  return ["string", "null"].includes(shape.type) || isUntyped(shape) || (shape.options ?? [shape.literal]).includes("");
+  return ["string", "null"].includes(shape.type) || (shape.options ?? [shape.literal]).includes("");
 }
 
 export function toBoolean(word: string): boolean | undefined {

@@ -7,7 +7,7 @@ import { nearMiss } from "./near-miss.ts";
 
 /**
  * Binds valibot's less common kinds of schema: unions, variants, intersections, dates, bigints, strict and open objects,
- * and what is lazy, nullable or has a fallback. A manifest has it only if the application's code has one of them.
+ * and what is lazy, untyped, nullable or has a fallback. A manifest has it only if the application's code has one of them.
  *
  * @example
  * ```ts

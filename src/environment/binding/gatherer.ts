@@ -7,7 +7,7 @@ import { resolve, type Resolved } from "../placeholders.ts";
 import type { PropertySource } from "../property-source.ts";
 import { type Conversion, convert, takesEmptyText } from "./conversion.ts";
 import { complain, type Place } from "./place.ts";
-import { isExtended, isList, isUntyped, keyParts, type Shape } from "./shape.ts";
+import { isExtended, isList, keyParts, type Shape } from "./shape.ts";
 
 /** How the less common kinds of schema are bound. It comes with a source, so only an application that has one carries it. */
 export interface ExtendedBinding {
@@ -54,10 +54,6 @@ export class Gatherer {
       return items && shape.type === "set" ? new Set(items) : items;
     }
     if (shape.entries || shape.value) return this.#structure(shape, place);
-    if (isUntyped(shape) && place.cursors.some(({ branch }) => branch && childrenOf(branch, "relaxed").size)) {
-      const isIndexed = place.cursors.some((cursor) => indexesAt(cursor).includes(0));
-      return this.gather(isIndexed ? { type: "array", item: shape } : { type: "record", value: shape }, place);
-    }
     return place.found || place.cursors.length ? this.#scalar(shape, place) : undefined;
   }
 
@@ -164,6 +160,6 @@ export function placeOfField({ path, name, cursors }: Place, field: string): Pla
   return { path: [...path, field], name: joinKey(name, dashed(field)), cursors: descendAll(cursors, splitKey(field)) };
 }
 
-function indexesAt({ branch }: Cursor): number[] {
+export function indexesAt({ branch }: Cursor): number[] {
   return branch ? [...childrenOf(branch, "relaxed").keys()].filter((part) => /^\d+$/.test(part)).map(Number) : [];
 }

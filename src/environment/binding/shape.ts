@@ -77,10 +77,12 @@ const EXTENDED = [
   "date",
   "bigint",
   "null",
+  "unknown",
+  "any",
 ];
 
 export function isExtended(shape: Shape): boolean {
-  return EXTENDED.includes(shape.type) || "fallback" in shape || (isUntyped(shape) && !!shape.pipe);
+  return EXTENDED.includes(shape.type) || "fallback" in shape;
 }
 
 /** Whether a shape's options are shapes. */
@@ -111,6 +113,5 @@ export function keyParts(below: string[], valueShape: Shape): string[] {
     const index = below.findIndex((part, position) => position && /^\[\d+]$/.test(part));
     return index < 0 ? below : below.slice(0, index);
   }
-  const hasKeys = valueShape.entries || valueShape.value || valueShape.getter || isUntyped(valueShape);
-  return hasKeys ? below.slice(0, 1) : below;
+  return valueShape.entries || valueShape.value ? below.slice(0, 1) : below;
 }

@@ -1,6 +1,7 @@
 // Binds the kinds of schema that the core leaves out.
 import { accepts, attempt, choose } from "./choice.ts";
-import type { ExtendedBinding, Gatherer } from "../gatherer.ts";
+import { childrenOf } from "../../lookup.ts";
+import { type ExtendedBinding, type Gatherer, indexesAt } from "../gatherer.ts";
 import type { Place } from "../place.ts";
 import { hasOptions, inputSteps, isUntyped, keyParts, type Shape } from "../shape.ts";
 import { openObject } from "./open-objects.ts";
@@ -47,7 +48,14 @@ function gather(gatherer: Gatherer, shape: Shape, place: Place): unknown {
   if (shape.entries) return openObject(gatherer, shape, place);
   const narrower = narrowerOf(shape);
   if (narrower) return gatherer.gather(narrower, place);
-  return gatherer.gatherPlain(isUntyped(shape) ? UNTYPED : shape, place);
+  return gatherer.gatherPlain(isUntyped(shape) ? shapeFoundAt(place) : shape, place);
+}
+
+/** Where no type is asked for, the keys that are set decide: a list, a record, or with none below it the text itself. */
+function shapeFoundAt({ cursors }: Place): Shape {
+  if (!cursors.some(({ branch }) => branch && childrenOf(branch, "relaxed").size)) return { type: "string" };
+  const isIndexed = cursors.some((cursor) => indexesAt(cursor).includes(0));
+  return isIndexed ? { type: "array", item: UNTYPED } : { type: "record", value: UNTYPED };
 }
 
 /** In a pipe that starts with `unknown`, the first schema that asks for more. */
@@ -58,6 +66,7 @@ export function narrowerOf(shape: Shape): Shape | undefined {
 /** Of a union's options, the one with keys of its own decides where a record's key ends. */
 export function keyPartsOfAny(below: string[], valueShape: Shape): string[] {
   if (valueShape.wrapped) return keyPartsOfAny(below, valueShape.wrapped);
+  if (valueShape.getter || isUntyped(valueShape)) return below.slice(0, 1);
   if (!hasOptions(valueShape)) return keyParts(below, valueShape);
   return optionsOf(valueShape).map((option) => keyPartsOfAny(below, option)).sort((a, b) => a.length - b.length)[0];
 }
