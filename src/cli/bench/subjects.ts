@@ -75,7 +75,7 @@ export function probedSubject(runtime: Installed, setup: Setup): Subject {
       withChild(runtime, argsFor(inquiry), { ...setup, env: { SERVER_PORT: "0" } }, async (child) => {
         const { port, answer: own }: ProbeReady = JSON.parse(await child.line(MARKER));
         const answer = own ?? (port ? await firstResponse(child, +port, path) : undefined);
-        if (answer) checkStatus(child, answer.status, setup);
+        if (answer) await checkStatus(child, answer.status, setup);
         else if (setup.path || exportsHandler) {
           throw child.failure("has no server and exports no handler to send a request to");
         }
@@ -120,17 +120,18 @@ export function restoredSubject(runtime: Installed, blob: string, setup: Setup):
       return withChild(runtime, args, { ...setup, env: { SERVER_PORT: `${port}` } }, async (child) => {
         let hasExited = false;
         child.exited.then(() => hasExited = true);
-        const poll = async (): Promise<Sample | undefined> => {
+        const poll = async (): Promise<Seen | undefined> => {
           // Knocking too often would slow the process down. It usually prints as it starts to listen.
           for (; !hasExited; await child.nextOutput(10)) {
             const readyAt = now();
             const status = await child.request(port, setup.path ?? "/").catch((error) =>
               error.code === "ECONNREFUSED" ? 0 : Promise.reject(error)
             );
-            if (status) return outsideSample(child, { name: "restore", readyAt, status, at: now() }, setup);
+            if (status) return { name: "restore", readyAt, status, at: now() };
           }
         };
-        return await child.expect("answer", poll().then((sample) => sample ?? new Promise<never>(() => {})));
+        const seen = await child.expect("answer", poll().then((seen) => seen ?? new Promise<never>(() => {})));
+        return await outsideSample(child, seen, setup);
       });
     },
   };
@@ -146,9 +147,9 @@ interface Seen {
   readonly at: number;
 }
 
-export function outsideSample(child: Child, seen: Seen, setup: Setup): Sample {
+export async function outsideSample(child: Child, seen: Seen, setup: Setup): Promise<Sample> {
   const { name, pid, spawnedAt = child.spawnedAt, readyAt, status, at } = seen;
-  checkStatus(child, status, setup);
+  await checkStatus(child, status, setup);
   const parts = { [name]: readyAt - spawnedAt, "first request": at - readyAt };
   return { total: at - spawnedAt, parts, memory: child.peakMemory(pid) };
 }
@@ -171,8 +172,10 @@ export async function firstResponse(child: Child, port: number, path: string): P
   return { status: await child.expect(`answer ${path}`, child.request(port, path)), at: now() };
 }
 
-function checkStatus(child: Child, status: number, { path }: Setup): void {
-  if (status >= (path ? 400 : 500)) throw child.failure(`answered ${path ?? "/"} with status ${status}`);
+async function checkStatus(child: Child, status: number, { path }: Setup): Promise<void> {
+  if (status < (path ? 400 : 500)) return;
+  await child.stop(); // The answer can overtake what it printed about the failure.
+  throw child.failure(`answered ${path ?? "/"} with status ${status}`);
 }
 
 function freePort(): Promise<number> {

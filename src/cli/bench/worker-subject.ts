@@ -104,7 +104,7 @@ function plain({ folders, config, secrets }: Worker, runtime: Installed, setup: 
       const port = await listening(child);
       const readyAt = now();
       const answer = await firstResponse(child, port, setup.path ?? "/");
-      return withGlobalScope(outsideSample(child, { name: START, readyAt, ...answer }, setup), idle);
+      return withGlobalScope(await outsideSample(child, { name: START, readyAt, ...answer }, setup), idle);
     });
   };
 }
@@ -142,7 +142,7 @@ function simulated(
       const empty = await next();
       const { port, ...started } = await next();
       const answer = await firstResponse(child!, port, setup.path ?? "/");
-      const sample = outsideSample(child!, { name: START, ...started, ...answer }, setup);
+      const sample = await outsideSample(child!, { name: START, ...started, ...answer }, setup);
       return withGlobalScope(sample, empty.readyAt - empty.spawnedAt);
     },
     close: async () => await child?.stop(),
