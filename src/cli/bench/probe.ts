@@ -1,6 +1,8 @@
+import type { Extension } from "../../base/extension.ts";
 import type { Container } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
 import type { Definition } from "../../context/definition.ts";
+import type { Wrapping } from "../../context/factory.ts";
 import type { DenoGlobal } from "../../host/globals.ts";
 
 export interface ProbeOptions {
@@ -119,6 +121,18 @@ export async function probe(
       },
     });
   };
+  // A bundle has the code that calls bean processors only if it has one of its own, so `track` comes with a stand-in.
+  const wrap = (sources: readonly Partial<Extension>[]): Wrapping => {
+    const carried = sources.map((source) => source["~carries"]);
+    const real = carried.find((each) => each?.point.kind === "wrapping" && each.value !== wrap)?.value;
+    if (real) return (real as typeof wrap)(sources);
+    return {
+      intercepted: (definition) => definition,
+      process(instance) {
+        instance.value = track(instance.value, instance.node.definition) ?? instance.value;
+      },
+    };
+  };
   const onReady = ({ context }: { context: Context }) => {
     if (readyAt) return;
     container = context["~container"] as Container;
@@ -165,7 +179,9 @@ export async function probe(
 
   Reflect.set(globalThis, Symbol.for("vernal.probe"), [
     { "~kind": "runListener", value: { ready: onReady } },
-    tracksUse ? { "~kind": "beanProcessor", value: track } : [],
+    tracksUse
+      ? { "~kind": "beanProcessor", value: track, "~carries": { point: { kind: "wrapping" }, value: wrap } }
+      : [],
   ]);
   if (deno) deno.addSignalListener("SIGUSR2", report);
   else node().on("SIGUSR2", report);
