@@ -6,6 +6,7 @@ import type { Context } from "../context/context.ts";
 import { anySchema } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
 import { reloadable } from "./development/reload.ts";
+import { olderCopyGuard } from "./older-copy.ts";
 
 /**
  * Makes an application that reads its config files at start. Nothing happens until it is run.
@@ -19,7 +20,8 @@ import { reloadable } from "./development/reload.ts";
  * ```
  */
 export function application(options: ApplicationOptions = {}): Application {
-  const created = createApplication(withOverrides(options, { sources: [externalConfig(), anySchema()] }));
+  const sources = [externalConfig(), anySchema(), olderCopyGuard(options.sources ?? [])];
+  const created = createApplication(withOverrides(options, { sources }));
   return reloadable(inOwnProcess(created, server()), { name: options.name });
 }
 

@@ -10,6 +10,7 @@ import { type Embedded, embeddedConfig } from "../config/store.ts";
 import { systemProperties } from "../config/system-properties.ts";
 import { anySchema, spellingHints } from "../environment/binding/features.ts";
 import { server } from "../server/server.ts";
+import { olderCopyGuard } from "./older-copy.ts";
 
 export { whileUnbundled } from "./development/unbundled.ts";
 export { outermost, sourcesIn } from "./lists.ts";
@@ -79,7 +80,7 @@ export function hostedManifest(found: Manifest<2>): Application {
   return openManifest({
     ...found,
     format: 3,
-    sources: [found.sources, anySchema(), spellingHints(), systemProperties()],
+    sources: [found.sources, anySchema(), spellingHints(), systemProperties(), olderCopyGuard(found.sources)],
   });
 }
 

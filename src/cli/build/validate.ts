@@ -3,6 +3,7 @@ import { bootstrapInitializers, initializers } from "../../application/callbacks
 import { isVernalError, quote } from "../../base/errors.ts";
 import { extension, isExtension } from "../../base/extension.ts";
 import { flatten, type Source } from "../../base/source.ts";
+import { olderCopyError } from "../../boot/older-copy.ts";
 import { autoConfigurationFilters, isGroup } from "../../conditions/group.ts";
 import { configResolver } from "../../config/config-data.ts";
 import { type Embedded, embeddedConfig } from "../../config/store.ts";
@@ -37,6 +38,8 @@ export async function validate(
   options: ValidateOptions,
 ): Promise<Definition[]> {
   const sources = listed.flatMap(({ sources }) => sources);
+  const outdated = olderCopyError(sources);
+  if (outdated) throw new CommandError(outdated.message + exportsIn(outdated.message, listed), outdated.action);
   const met = new Set(sources);
   const mayAddBeans = sources.some((source) =>
     isExtension(initializers, source) || isExtension(bootstrapInitializers, source)
