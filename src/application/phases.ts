@@ -2,7 +2,7 @@
 import type { Awaitable } from "../base/async.ts";
 import { fail } from "../base/errors.ts";
 import { extensionsOf } from "../base/extension.ts";
-import { flatten, type Sources } from "../base/source.ts";
+import { flatten } from "../base/source.ts";
 import { builtIns } from "../context/built-ins.ts";
 import { Container, isRegistrable } from "../context/container.ts";
 import { type Definition, given } from "../context/definition.ts";
@@ -14,12 +14,10 @@ import type { Step } from "../startup/timeline.ts";
 import { asListenerSteps, tellRunListeners } from "./announce.ts";
 import { callbacksOf } from "./callbacks.ts";
 import { prepareEnvironment } from "./environment.ts";
+import { PROBE, sourcesForEveryRun } from "./every-run.ts";
 import { bannerModeOf, logStarted, logStarting, openLogging, printBanner } from "./output.ts";
 import { forcedWebTypes, type Services } from "./services.ts";
 import { shutdownHooks, type Watchdog } from "./watchdog.ts";
-
-/** Where Vernal's tools leave sources for every run in the process, so that the application needs no change. */
-export const PROBE = "vernal.probe";
 
 export type Runner = (services: Services, parent: Step) => unknown;
 
@@ -27,8 +25,8 @@ export const RUNNER: Token<Runner> = { "~kind": "token", "~isForStart": true, na
 
 export function bootstrap(services: Services, step: Step): Promise<void> | undefined {
   const { options, sources } = services;
-  const probe: Sources = Reflect.get(globalThis, Symbol.for(PROBE)) ?? [];
-  flatten(probe, PROBE, flatten(options.sources ?? [], "sources")).forEach((source) => sources.push(source));
+  const own = flatten(options.sources ?? [], "sources");
+  for (const source of flatten(sourcesForEveryRun(), PROBE, own)) sources.push(source);
   return callbacksOf(services)?.starting(step);
 }
 

@@ -3,12 +3,10 @@ import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import type { Plugin } from "esbuild";
-import { bootstrapInitializer } from "../../application/extensions.ts";
-import { PROBE } from "../../application/phases.ts";
 import { messageOf } from "../../base/errors.ts";
-
 import { bundle } from "../bundler.ts";
 import { CommandError } from "../command.ts";
+import { holdEveryRun } from "../hold.ts";
 
 /** Evaluates one module. Gives its exports, or `undefined` if it tried to start an application. */
 export type Evaluate = (specifier: string) => Promise<Record<string, unknown> | undefined>;
@@ -48,13 +46,9 @@ export async function prepareModules(root: string, specifiers: readonly string[]
   }
 }
 
-/** A run's very first callback comes from the probe. This one notes the attempt and never returns, so nothing else runs. */
+/** Imports a module. Gives `undefined` if it tries to start an application, and fails if it tries to end the process. */
 async function withoutStarting<T>(load: () => Promise<T>, specifier: string): Promise<T | undefined> {
-  const slot = Symbol.for(PROBE);
-  const attempt = new Promise<undefined>((resolve) => {
-    const hold = () => new Promise(() => resolve(undefined));
-    Reflect.set(globalThis, slot, bootstrapInitializer(hold, { order: -Infinity }));
-  });
+  const { attempt, lift } = holdEveryRun();
   const { exit } = process;
   process.exit = (code) => {
     throw new Error(`it called process.exit(${code ?? ""})`);
@@ -65,7 +59,7 @@ async function withoutStarting<T>(load: () => Promise<T>, specifier: string): Pr
     throw unloadable(specifier, error);
   } finally {
     process.exit = exit;
-    Reflect.deleteProperty(globalThis, slot);
+    lift();
   }
 }
 

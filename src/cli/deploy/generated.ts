@@ -63,7 +63,8 @@ export async function setupOf({ target, nativeFetch }: Job, compiler: Installed 
 export function sourcesOf({ target, project }: Job): string {
   if (target.runtime !== "node") return "";
   const lines = [
-    importOwn("addToEveryRun, carryAdapter, reportCaches", "serverless/deployable/sources"),
+    importOwn("addToEveryRun", "application/every-run"),
+    importOwn("carryAdapter, reportCaches", "serverless/deployable/sources"),
     'import { bootstrapInitializer } from "vernal";',
     `addToEveryRun(bootstrapInitializer(reportCaches(${MODULE}.caches)));`,
   ];

@@ -3,13 +3,15 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { Script } from "node:vm";
-import { bootstrapInitializer } from "../../application/extensions.ts";
+import { runListeners } from "../../application/announce.ts";
+import { addToEveryRun } from "../../application/every-run.ts";
 import type { Namespace } from "../../serverless/deployable/bindings.ts";
 import { cachePathOf, seal } from "../../serverless/deployable/code-cache.ts";
 import { type Index, link } from "../../serverless/deployable/linker.ts";
-import { addToEveryRun } from "../../serverless/deployable/sources.ts";
 import { messageOf } from "../../base/errors.ts";
+import { extension } from "../../base/extension.ts";
 import type { Context } from "../../context/context.ts";
+import { holdEveryRun } from "../hold.ts";
 import { httpEventOf } from "./http-event.ts";
 
 /** What the trainer is to do. Chunks are named by their specifiers. */
@@ -58,7 +60,9 @@ export async function train(index: Index, lesson: Lesson): Promise<void> {
   if (lesson.paths.length) await request(() => importChunk(index.chunks[0]), lesson.paths);
   for (const chunk of lesson.harmless) {
     say({ doing: `evaluate ${chunk.slice(2)}` });
-    await withoutStarting(() => importChunk(chunk)).catch((error) => say({ warning: meaningOf(error, chunk) }));
+    // The hold is never lifted, since a chunk may start its application after it has been evaluated.
+    await Promise.race([holdEveryRun().attempt, importChunk(chunk)])
+      .catch((error) => say({ warning: meaningOf(error, chunk) }));
   }
 
   const save = (exposesGc: boolean) => {
@@ -84,21 +88,12 @@ function meaningOf(error: unknown, chunk: string): string {
   }\n${NAME_IT_EXTERNAL}`;
 }
 
-/** A run's very first callback never returns, so nothing of the application runs. */
-function withoutStarting(evaluate: () => Promise<unknown>): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const hold = () => new Promise(() => resolve(undefined));
-    addToEveryRun(bootstrapInitializer(hold, { order: -Infinity }));
-    evaluate().then(resolve, reject);
-  });
-}
-
 /** Starts the application, requests each path in the way that its entry allows, and closes it. */
 async function request(importEntry: () => Promise<Namespace>, paths: readonly string[]): Promise<void> {
   let context = undefined as Context | undefined;
   const ready = new Promise<void>((resolve) => {
     const onReady = (event: { context: Context }) => (context ??= event.context, resolve());
-    addToEveryRun({ "~kind": "runListener", value: { ready: onReady } });
+    addToEveryRun(extension(runListeners, { ready: onReady }));
   });
   say({ doing: "start" });
   const entry: Entry = await importEntry();

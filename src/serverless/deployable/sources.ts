@@ -1,4 +1,5 @@
 // What a deployable adds to the application that it carries.
+import { addToEveryRun } from "../../application/every-run.ts";
 import { extension } from "../../base/extension.ts";
 import type { Logger } from "../../logging/logger.ts";
 import { type NodeAdapter, nodeAdapters } from "../../server/node.ts";
@@ -11,12 +12,6 @@ const REASONS: Readonly<Record<Exclude<CacheState, "used">, string>> = {
   damaged: "is damaged",
   rejected: "was rejected by V8, as it is from another version of Node or was made under other flags",
 };
-
-/** Adds a source to every run in this process, after any that `vernal bench` has left there. */
-export function addToEveryRun(source: object): void {
-  const slot = Symbol.for("vernal.probe");
-  Reflect.set(globalThis, slot, [Reflect.get(globalThis, slot) ?? [], source]);
-}
 
 /** Has a server take the adapter that is in the deployable, since there is no `node_modules` to find one in. */
 export function carryAdapter(load: () => Promise<NodeAdapter>): void {
