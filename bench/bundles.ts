@@ -9,9 +9,6 @@ import { CLI, execute } from "./support.ts";
 /** The most gzipped bytes that Vernal should add to the hand-wired bundle, for those who bundle by themselves. */
 export const SIZE_BUDGET = 25_000;
 
-/** The budget is missed. Until it is met, the tests hold the bundle here: lower this as it shrinks. */
-export const SIZE_CEILING = 25_900;
-
 /** The two contenders that need no peers. With `logging.level.root` at warn Vernal is as silent as the others. */
 export function ownFiles(): Record<string, string> {
   return {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { buildManifest, bundle, ownFiles, SIZE_BUDGET, SIZE_CEILING } from "../../bench/bundles.ts";
+import { buildManifest, bundle, ownFiles, SIZE_BUDGET } from "../../bench/bundles.ts";
 import { EXPECTED_BODY } from "../../bench/reference-app.ts";
 import { folder, project, read } from "../support/files.ts";
 import { launch, LOOPBACK, succeed } from "../support/processes.ts";
@@ -39,11 +39,7 @@ function assertLean(code, { isServer = false } = {}) {
 
 const added = bundle(cwd, "vernal") - bundle(cwd, "hand");
 
-test("the bundle does not grow", () => {
-  assert.ok(added <= SIZE_CEILING, `Vernal adds ${added} bytes gzip, and the ceiling is ${SIZE_CEILING}`);
-});
-
-test("the bundle is within its budget", { todo: "missed: see docs/performance.md" }, () => {
+test("the bundle is within its budget", () => {
   assert.ok(added <= SIZE_BUDGET, `Vernal adds ${added} bytes gzip, and the budget is ${SIZE_BUDGET}`);
 });
 
