@@ -51,5 +51,5 @@ export function extensionsOf<T>(point: ExtensionPoint<T>, sources: readonly Sour
 /** What any of `sources` carries to a point. */
 export function carriedTo<T>(point: ExtensionPoint<T>, sources: readonly Partial<Extension>[]): T | undefined {
   const carrier = sources.find((source) => source["~carries"]?.point.kind === point.kind);
-  return carrier?.["~carries"]!.value as T | undefined;
+  return carrier?.["~carries"]?.value as T | undefined;
 }
