@@ -78,6 +78,16 @@ test("a failed restore tells every bean, then closes the application", async () 
   assert.equal(log.join(), "restore a,restore b,close b,close a");
 });
 
+test("a restore closes a child context's bean before the parent's bean that it needs", async () => {
+  const [log, env] = [[], { DB_URL: "old" }];
+  const earlier = ["a", "b", "c", "d"].map((name) => bean({ name, create: () => name }));
+  const pool = resource(log, "pool", { needs: { config: settings("db", v.object({ url: v.string() })) } });
+  await using parent = await start({ sources: [earlier, pool], env });
+  await start({ parent, sources: resource(log, "users", { needs: { pool } }) });
+  await checkpoint(parent, () => env.DB_URL = "new");
+  assert.deepEqual(log.filter((line) => line.startsWith("close")), ["close users", "close pool"]);
+});
+
 test("beans that rest on a changed value are rebuilt, and the others are kept", async () => {
   const log = [];
   const [env, args] = [{ DB_URL: "old", CACHE_SIZE: "1" }, []];

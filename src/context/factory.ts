@@ -11,7 +11,7 @@ import type { Surroundings } from "./surroundings.ts";
 
 /** The interceptors and the bean processors among an application's sources. */
 export interface Wrapping {
-  /** What calls a definition's `create` through the interceptors. */
+  /** A stand-in for a definition, whose `create` calls the real one through the interceptors. */
   intercepted(definition: Definition): Pick<Definition, "create">;
   /** Passes an instance's value through the processors. */
   process(instance: Instance): Awaitable<void>;
@@ -20,6 +20,9 @@ export interface Wrapping {
 export const wrappings: ExtensionPoint<(sources: readonly Source[]) => Wrapping> = { kind: "wrapping" };
 
 const BEAN = { kind: "bean" };
+
+/** How many creations have begun. All contexts share the count, so a child's bean comes after its parent's that it needs. */
+let begun = 0;
 
 /** Calls `create` and the processors, for all the scopes of one context. */
 export class Factory implements FactoryState {
@@ -30,7 +33,6 @@ export class Factory implements FactoryState {
   /** The phase that beans are timed inside, for as long as that lasts. */
   phase: Step | undefined;
   #wrapping: Wrapping | undefined;
-  #count = 0;
 
   constructor(surroundings: Surroundings) {
     this.surroundings = surroundings;
@@ -52,7 +54,7 @@ export class Factory implements FactoryState {
   create(instance: Instance, step: Step): Awaitable<void> {
     const { definition } = instance.node;
     const creator = this.#wrapping?.intercepted(definition) ?? definition;
-    instance.sequence = this.#count++;
+    instance.sequence = begun++;
     const made = this.onBehalfOf(instance, () => creator.create(supply(instance) as never, new Tools(instance, step)));
     const take = (value: unknown) => {
       instance.value = value;

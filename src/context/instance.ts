@@ -56,7 +56,7 @@ export interface FactoryState {
   readonly caller: Instance | undefined;
   /** While this is set, those who ask for a bean wait for it first: a restore is deciding which beans to keep. */
   readonly restoreGate: Promise<void> | undefined;
-  /** Set once a provider has given out a bean. The order of creation then no longer tells who holds whom. */
+  /** What puts instances after those that they hold. The order of creation does that until a provider is called and sets this. */
   mendOrder: ((created: readonly Instance[]) => Instance[]) | undefined;
 }
 
