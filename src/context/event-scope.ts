@@ -6,7 +6,7 @@ import type { Container } from "./container.ts";
 import { closedError, type Instance } from "./instance.ts";
 import type { BeanNode } from "./node.ts";
 import { resolveBean } from "./resolve.ts";
-import { Scope } from "./scope.ts";
+import type { Scope } from "./scope.ts";
 import type { Completion } from "./tools.ts";
 
 const MOST_SHARED_NESTING = 3;
@@ -117,7 +117,7 @@ export class EventScope {
 
   #open(): { scope: Scope; closed: Deferred } {
     const { scope: parent, openEvents } = this.#container;
-    const scope = new Scope(parent.factory, parent, {
+    const scope = parent.openFor({
       subject: this.#subject,
       completeLeftovers: (instance) => this.#completeLeftovers(instance),
     });

@@ -21,12 +21,13 @@ export class Scope implements Home {
   readonly open: Set<Instance> = new Set();
   /** Creations and releases under way. */
   readonly busy: Set<Promise<unknown>> = new Set();
+  /** Whether it makes no more beans. */
+  isClosed: boolean;
   /** The latest instance of each singleton, or of each request-scoped bean. */
   readonly #latest = new Map<BeanNode, Instance>();
   readonly #parent: Scope | undefined;
   /** The scope of each context, from the outermost down to this one's, by `BeanNode.depth`. */
   readonly #contexts: readonly Scope[];
-  #refusesCreation = false;
   #closing: Promise<void> | undefined;
 
   constructor(factory: Factory, parent?: Scope, event?: ScopeEvent) {
@@ -37,12 +38,13 @@ export class Scope implements Home {
     this.#parent = parent;
     const outer = parent ? parent.#contexts : [];
     this.#contexts = event ? outer : [...outer, this];
-    if (parent) this.#refusesCreation = parent.#refusesCreation;
+    this.isClosed = !!parent?.isClosed;
     parent?.children.add(this);
   }
 
-  get isClosed(): boolean {
-    return this.#refusesCreation;
+  /** Opens a scope for an event. Another copy of Vernal may ask, and its own class could not reach into this one. */
+  openFor(event: ScopeEvent): Scope {
+    return new Scope(this.factory, this, event);
   }
 
   /** What is open here and in the scopes below. */
@@ -113,7 +115,7 @@ export class Scope implements Home {
 
   /** Makes no more beans, and aborts the signals of those that `shouldAbort` picks. */
   callOff(shouldAbort: (instance: Instance) => boolean, reason?: unknown): void {
-    this.#refusesCreation = true;
+    this.isClosed = true;
     for (const instance of this.open) if (shouldAbort(instance)) instance.cancellation.cancel(reason);
   }
 
@@ -183,7 +185,7 @@ export class Scope implements Home {
     const { node } = instance;
     if (instance.isEnded) return;
     if (node.definition.scope === "request" && !this.event) refuseOutsideRequest(node, "code outside a request");
-    if (this.#refusesCreation) throw closedError(node.name);
+    if (this.isClosed) throw closedError(node.name);
     instance.state = "creating";
     return this.factory.measure(instance, (step) =>
       after(this.factory.create(instance, step), () => {

@@ -128,9 +128,11 @@ test("on Node 20 with Hono 4 the library serves, with a starter that has its own
   cpSync(join(cwd, "node_modules/vernal"), join(cwd, "node_modules/starter/node_modules/vernal"), { recursive: true });
   write(join(cwd, "node_modules/starter"), {
     "package.json": { type: "module", main: "index.js" },
-    "index.js": `import * as v from "valibot"; import * as vernal from "vernal"; import { routes } from "vernal/web";
+    "index.js":
+      `import * as v from "valibot"; import * as vernal from "vernal"; import { lazyRoutes, perRequest } from "vernal/web";
+      const word = perRequest(vernal.bean({ name: "word", scope: "request", create: () => "own" }));
       const wait = vernal.token("wait"), needs = { config: vernal.settings("starter", v.object({ wait: vernal.duration() })), context: vernal.builtIns.context };
-      export const starter = [routes({ name: "own", mount: (app) => app.get("/own", (c) => c.text("own")) }), vernal.autoConfiguration({ name: "starter", when: vernal.onMissingBean(wait),
+      export const starter = [lazyRoutes({ name: "own", path: "/own", needs: { word }, mount: (app, { word }) => app.get("/", async (c) => c.text(await word(c))) }), vernal.autoConfiguration({ name: "starter", when: vernal.onMissingBean(wait),
         sources: vernal.bean({ name: "wait", provides: wait, needs, create: ({ config, context }) => context.publish({ type: "hello" }).then(() => config.wait) }) })];`,
   });
   const node = join(cwd, "node_modules/.bin/node");
