@@ -2,7 +2,6 @@
 // then the application is composed again with the group in its place, and only then does Hono see the request.
 import { Hono } from "hono";
 import { checkpoints } from "../application/run.ts";
-import { ignore } from "../base/async.ts";
 import { quote } from "../base/errors.ts";
 import { extensionsOf } from "../base/extension.ts";
 import { builtIns } from "../context/built-ins.ts";
@@ -10,6 +9,7 @@ import { containerOf } from "../context/container.ts";
 import type { Context } from "../context/context.ts";
 import { bean, type Definition, shared } from "../context/definition.ts";
 import { read } from "../environment/binding/read.ts";
+import type { Logger } from "../logging/logger.ts";
 import { Group, type Route } from "./group.ts";
 import { type Dispatch, GROUP_LOADER, type GroupLoader } from "./tokens.ts";
 
@@ -23,10 +23,10 @@ export function groupLoader(): Definition<GroupLoader> {
       provides: GROUP_LOADER,
       scope: "prototype",
       needs: { context: builtIns.context },
-      create({ context }, { onSingletonsReady }): GroupLoader {
+      create({ context }, { onSingletonsReady, log }): GroupLoader {
         return {
           dispatcherFor(app, serve) {
-            const composition = new Composition(app, serve);
+            const composition = new Composition(app, serve, log);
             onSingletonsReady(() => loadAtStart(composition, context));
             return composition.fetch;
           },
@@ -55,14 +55,16 @@ async function loadAtStart(composition: Composition, context: Context): Promise<
 class Composition {
   readonly #root: Hono;
   readonly #serve: (app: Hono) => Dispatch;
+  readonly #log: Logger;
   #app: Hono;
   #fetch: Dispatch;
   /** The groups that `#app` has placeholders for. */
   #waiting: Group[];
 
-  constructor(root: Hono, serve: (app: Hono) => Dispatch) {
+  constructor(root: Hono, serve: (app: Hono) => Dispatch, log: Logger) {
     this.#root = this.#app = root;
     this.#serve = serve;
+    this.#log = log;
     this.#fetch = serve(root);
     this.#waiting = groupsAmong(root.routes);
   }
@@ -71,7 +73,9 @@ class Composition {
     const pick = () => this.#groupsFor(request, env);
     if (!this.#waiting.length || !pick().length) return this.#fetch(request, env, host);
     // A group that fails keeps its placeholder, which throws the failure inside the application's middleware.
-    return this.#load(pick, ignore).then(() => this.#fetch(request, env, host));
+    const failed: Group[] = [];
+    return this.#load(pick, (group) => failed.push(group)).then(() => this.#fetch(request, env, host))
+      .finally(() => failed.forEach((group) => group.report(this.#log)));
   };
 
   loadAll(onFailure: (group: Group, error: unknown) => void): Promise<void> {

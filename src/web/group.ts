@@ -1,4 +1,6 @@
 import type { Hono, MiddlewareHandler } from "hono";
+import { quote } from "../base/errors.ts";
+import type { Logger } from "../logging/logger.ts";
 import type { RequestScopes } from "./tokens.ts";
 
 export type Route = Hono["routes"][number];
@@ -21,11 +23,16 @@ export class Group {
   readonly placeholder: MiddlewareHandler;
   readonly #make: () => Promise<GroupContent>;
   #failure: unknown;
+  /** Whether the placeholder has thrown the latest failure, or it has been logged. */
+  #isReported = false;
 
   constructor(name: string, make: () => Promise<GroupContent>) {
     this.name = name;
     this.#make = make;
-    const refuse = () => Promise.reject(this.#failure ?? new Error(`The lazy routes "${name}" have not been loaded`));
+    const refuse = () => {
+      this.#isReported = true;
+      return Promise.reject(this.#failure ?? new Error(`The lazy routes "${name}" have not been loaded`));
+    };
     this.placeholder = Object.assign(refuse, { "~group": this });
   }
 
@@ -45,7 +52,15 @@ export class Group {
       this.content = await this.#make();
     } catch (error) {
       this.#failure = error;
+      this.#isReported = false;
       throw error;
     }
+  }
+
+  /** Logs a failure that no request has met, as when a guard has answered first. */
+  report(log: Logger): void {
+    if (this.#isReported) return;
+    this.#isReported = true;
+    log.error(`The lazy routes ${quote(this.name)} could not be loaded`, { error: this.#failure });
   }
 }
