@@ -130,21 +130,30 @@ test("a manifest brings what its schemas and files need, bundled too, and the ty
   assert.deepEqual(read(cwd, "vernal.manifest.ts").match(/\w+Schemas?(?=\(\))/g), ["extendedSchemas"]);
 });
 
-test("a manifest binds untyped values, whether the application or a library that it cannot read asks", async () => {
-  const own = `import * as v from "valibot"; import { bean, builtIns } from "vernal";
-    export const shown = bean({ name: "shown", needs: { environment: builtIns.environment },
-      create: ({ environment }) => console.log(JSON.stringify(environment.bind("extra", v.record(v.string(), v.unknown())))) });`;
+test("a manifest binds untyped values, though their schema is in a package that the build does not read", async () => {
+  const schema = 'import * as v from "valibot"; export const schema = v.record(v.string(), v.unknown());';
+  const shown = (needs, value) =>
+    `import { bean, builtIns, settings } from "vernal";
+    export const shown = bean({ name: "shown", needs: { it: ${needs} }, create: ({ it }) => console.log(JSON.stringify(${value})) });`;
+  const bound = shown("builtIns.environment", 'it.bind("extra", schema)');
+  const library = (code, peer, app) => ({
+    "package.json": { type: "module", dependencies: { library: "*" } },
+    "node_modules/library/package.json": { type: "module", main: "index.js", peerDependencies: { [peer]: "*" } },
+    "node_modules/library/index.js": code,
+    "src/app.ts": app,
+  });
   const files = {
     "application.yaml": "extra: {list: [1, b], deep: {key: ''}, text: 2}",
     "main.ts": 'import app from "./vernal.manifest.ts"; await app.run();',
   };
-  const inLibrary = {
-    "package.json": { type: "module", dependencies: { library: "*" } },
-    "node_modules/library/package.json": { type: "module", main: "index.js", peerDependencies: { vernal: "*" } },
-    "node_modules/library/index.js": own,
-    "src/app.ts": 'export { shown } from "library";',
-  };
-  for (const [code, feature] of [[{ "src/app.ts": own }, "extendedSchemas"], [inLibrary, "anySchema"]]) {
+  const imported = 'import { schema } from "library";';
+  for (
+    const [code, feature] of [
+      [library(schema, "valibot", imported + shown('settings("extra", schema)', "it")), "extendedSchemas"],
+      [library(schema, "valibot", imported + bound), "anySchema"],
+      [library(schema + bound, "vernal", 'export { shown } from "library";'), "anySchema"],
+    ]
+  ) {
     const cwd = project({ ...files, ...code });
     assert.equal((await vernal(cwd, "build")).code, 0);
     assert.deepEqual(read(cwd, "vernal.manifest.ts").match(/\w+Schemas?(?=\(\))/g), [feature]);

@@ -7,6 +7,7 @@ import type { Config } from "./embed.ts";
 
 const OTHER_LIBRARY =
   /\b(?:from|import|require)[\s(]*["'][^"'.]*\b(?:zod|arktype|effect|yup|joi|sury|typia|decoders|standard-schema)\b/;
+const BINDS = /\benvironment\.bind\b|\.bind\(\s*["'`]/;
 const VALIBOT = /["'][^"'\s]*\bvalibot\b/;
 const EXTENDED =
   /\b(?:union|variant|intersect|lazy|null(?:able|ish|_)?|fallback|(?:strict|loose)Object|objectWithRest|date|bigint|unknown|any)(?:\(| as )/;
@@ -18,7 +19,10 @@ interface Evidence extends Pick<Config, "files"> {
   readonly hasUnreadCode: boolean;
 }
 
-/** Settings show their schemas. What `environment.bind` will be given can only be told from the modules' `texts`. */
+/**
+ * Settings show their schemas, and the modules' `texts` hint at those of settings that the build did not reach. What
+ * `environment.bind` is given may come from any package.
+ */
 export function bindingFeatures(
   definitions: readonly Definition[],
   { texts, files, hasUnreadCode }: Evidence,
@@ -26,7 +30,8 @@ export function bindingFeatures(
   const schemas = definitions.flatMap(({ "~settings": bound }) => bound ? [bound.schema as StandardSchema] : []);
   const hasOtherLibrary = schemas.some((schema) => schema["~standard"].vendor !== "valibot") ||
     texts.some((text) => OTHER_LIBRARY.test(text) || text.includes("~standard"));
-  if (hasOtherLibrary || hasUnreadCode) return ["anySchema", ...systemFeature(texts, files)];
+  const mayBindAnything = hasUnreadCode || texts.some((text) => BINDS.test(text));
+  if (hasOtherLibrary || mayBindAnything) return ["anySchema", ...systemFeature(texts, files)];
   const hasExtended = schemas.some((schema) => needsExtended(schema as unknown as Shape)) ||
     texts.some((text) => VALIBOT.test(text) && EXTENDED.test(text));
   return [...hasExtended ? ["extendedSchemas" as const] : [], ...systemFeature(texts, files)];
