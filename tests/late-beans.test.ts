@@ -2,7 +2,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as v from "valibot";
-import { application, bean, builtIns, listener, onProperty, provider, settings, token } from "../mod.ts";
+import {
+  application,
+  bean,
+  beanProcessor,
+  builtIns,
+  initializer,
+  listener,
+  onProperty,
+  provider,
+  settings,
+  token,
+} from "../mod.ts";
 import { checkpoint } from "../src/serverless/snapshot/mod.ts";
 import { handler, lazyRoutes, routes } from "../src/web/mod.ts";
 import { failure, gate, isolated, sleep, start } from "./support/apps.ts";
@@ -161,6 +172,47 @@ test("a close during onStart waits for it, stops before it cleans up, and announ
   const run = start({ sources: [slow, service(log, "never", { phase: 1 }), events] });
   await Promise.all([run, (await starting).close()]);
   assert.equal(log.slice(2).join(), "start pool,start slow,stop slow,stop pool,close never,close pool");
+});
+
+test("a close before the refresh skips it, and the run resolves", async () => {
+  const close = ({ context }) => context.close();
+  const closers = [
+    initializer((context) => context.close()),
+    listener("contextPrepared", close),
+    listener("contextLoaded", close),
+  ];
+  for (const closer of closers) {
+    const log = [];
+    const context = await start({ sources: [closer, settings("a", v.object({})), service(log, "never")] });
+    assert.deepEqual([log, context.availability.readiness], [[], "refusing-traffic"]);
+  }
+});
+
+test("a run that is closed on the way resolves only when its cleanups are over", async () => {
+  const log = [];
+  const slow = bean({
+    name: "slow",
+    needs: { context: builtIns.context },
+    create({ context }, { onClose }) {
+      onClose(async () => (await sleep(20), log.push("flushed")));
+      context.close();
+    },
+  });
+  await start({ sources: slow });
+  assert.deepEqual(log, ["flushed"]);
+});
+
+test("a close while settings are bound is not reported as bad settings", async () => {
+  const closing = beanProcessor(async (_, { name }) => {
+    if (name.includes("first")) await context.close();
+  });
+  let context;
+  const sources = [
+    closing,
+    initializer((own) => context = own),
+    ["first", "second"].map((prefix) => settings(prefix, v.object({}))),
+  ];
+  await failure({ sources, defaults: { "vernal.main.rollback-timeout": 1 } }, "context-closed");
 });
 
 test("after a restore a handler serves new beans, from eager and lazy routes, and follows a cold start", async () => {

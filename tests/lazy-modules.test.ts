@@ -84,6 +84,45 @@ test("what comes too late in a module is refused or warned of", async () => {
   assert.match(app.logs.at(-1).fields.error.message, /initializer in the lazy routes "b" comes too late/);
 });
 
+test("a listener that comes after its moment is warned of, unless the application lists it too", async () => {
+  const [listed, heard] = [listener("ready", () => {}), []];
+  const module = {
+    api: page("api"),
+    listed,
+    ready: listener("ready", assert.fail),
+    closed: listener("closed", () => {}),
+  };
+  const sources = [listener("contextLoaded", assert.fail), listener("ready", () => heard.push("ready"))];
+  await using app = await serve([listed, configuration({ name: "own", sources }), group("a", module)]);
+  assert.deepEqual([await status(app, "/a"), heard], [200, ["ready"]]);
+  const warned = app.logs.filter(({ level }) => level === "warn").map(({ message }) =>
+    message.split(" comes too late")[0]
+  );
+  assert.deepEqual(warned, [
+    'The listener of "contextLoaded" in the configuration "own"',
+    'The listener of "ready" in the lazy routes "a"',
+  ]);
+});
+
+test("a failed load is logged once, whether its request meets the failure or a guard answers first", async () => {
+  const broken = lazyRoutes({ name: "broken", path: "/broken", load: () => Promise.reject(new Error("offline")) });
+  for (const [guards, expected] of [[[], 500], [guard("auth", 401), 401]]) {
+    await using app = await serve([guards, broken]);
+    assert.equal(await status(app, "/broken"), expected);
+    const errors = app.logs.filter(({ level }) => level === "error");
+    assert.deepEqual(errors.map(({ fields }) => fields.error.message), ["offline"]);
+  }
+});
+
+test("a module's bean that fails the start is reported as any bean is", async () => {
+  const module = { boom: bean({ name: "boom", create: () => Promise.reject(new Error("offline")) }) };
+  const properties = { "vernal.main.lazy-routes": "eager" };
+  await assert.rejects(serve(group("a", module), { properties }), {
+    code: "bean-failed",
+    message: /boom failed: offline/,
+  });
+});
+
 test("lazy groups load at start where that is free, and a key forces either way", async () => {
   const loadedWith = async (options) => {
     const log = [];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { bean } from "../mod.ts";
+import { bean, configuration } from "../mod.ts";
 import { hostedManifest } from "../src/application/manifest.ts";
 import { handler } from "../src/web/mod.ts";
 import { failure, start } from "./support/apps.ts";
@@ -10,6 +10,7 @@ const create = () => 1;
 const OLDER = {
   "One listener": { "~kind": "listener", value: { type: "ready", handle() {} }, order: undefined },
   '"auto"': { "~kind": "configuration", name: "auto", sources: [] },
+  "One beanProcessor": configuration({ name: "outer", sources: [{ "~kind": "beanProcessor", value: create }] }),
   '"maybe"': { "~kind": "bean", name: "maybe", create, when: { name: "c", test: () => true, "~decide": create } },
   '"api"': { "~kind": "bean", name: "api", create, "~brings": [{ "~kind": "bean", name: "vernal.web", create }] },
 };
@@ -24,9 +25,9 @@ for (const [title, source] of Object.entries(OLDER)) {
   });
 }
 
-test("a plain bean from an older copy works", async () => {
+test("a plain bean and a log sink from an older copy work", async () => {
   const older = { "~kind": "bean", name: "older", create };
   const user = bean({ name: "user", needs: { older }, create: ({ older }) => older + 1 });
-  await using context = await start({ sources: [older, user] });
+  await using context = await start({ sources: [older, user, { "~kind": "logSink", value() {} }] });
   assert.equal(context.get(user), 2);
 });

@@ -7,6 +7,7 @@ import type { Services } from "./services.ts";
 /** The event of one of the run's own moments. */
 export type Moment = AnyEvent & { readonly type: RunMoment };
 
+/** A source of this hears `started`, `ready` and `failed`. One from `runListener()` carries the code for the rest. */
 export const runListeners: ExtensionPoint<RunListener> = { kind: "runListener" };
 
 /** Makes each call to a listener a step inside `parent`. */

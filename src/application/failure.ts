@@ -8,7 +8,7 @@ import { announce } from "./announce.ts";
 import { openLoggingAnyway } from "./output.ts";
 import type { Services } from "./services.ts";
 import { StartupError } from "./startup-error.ts";
-import { beanAround, describeStep } from "./steps.ts";
+import { beanAround, beanStepAround, describeStep } from "./steps.ts";
 
 /** What a failure report says. */
 export interface FailureAnalysis {
@@ -81,7 +81,11 @@ function diagnose(thrown: unknown, step?: Step, container?: Container): FailureA
     return { code, action, description: bean && !bean.definition["~settings"] ? `${message}\n\nin ${place}` : message };
   }
   const description = `${place} failed: ${message}`;
-  return { code: bean ? "bean-failed" : "startup-failed", description, action: "Correct what threw this." };
+  return {
+    code: beanStepAround(step) ? "bean-failed" : "startup-failed",
+    description,
+    action: "Correct what threw this.",
+  };
 }
 
 /** An error's message, then each of its causes that has something to add. */

@@ -25,6 +25,8 @@ export interface Refreshed {
   readonly container: Container;
   /** The layers of configuration that were read last, as opposed to added by listeners. */
   layers: readonly PropertySource[];
+  /** Whether a checkpoint on demand is under way. */
+  isPaused?: boolean;
 }
 
 /** Pauses a run for a snapshot. If it gives a context, that one has been started in this run's place. */
@@ -41,20 +43,26 @@ async function start(services: Services, watchdog: Watchdog): Promise<Context> {
   const banner = await services.phase("logging", phases.logging, watchdog);
   const container = await services.phase("context", phases.context, watchdog);
   await services.phase("sources", phases.sources, container, banner);
-  const graph = await services.phase("refresh", phases.refresh, container);
-
-  const refreshed = { services, watchdog, container, layers };
-  services.sources.push(extension(refreshedRuns, refreshed));
-  const replacement = await extensionsOf(checkpoints, services.sources).at(0)?.(refreshed);
-  if (replacement) return replacement;
 
   // An application may close itself at any moment. What has not begun by then does not.
+  const replacement = container.closing ? undefined : await bringUp({ services, watchdog, container, layers });
+  await container.closing;
+  return replacement ?? container.context;
+}
+
+/** The phases that have beans. If it gives a context, a checkpoint has started that one in this run's place. */
+async function bringUp(run: Refreshed): Promise<Context | undefined> {
+  const { services, watchdog, container } = run;
+  const graph = await services.phase("refresh", phases.refresh, container);
+  services.sources.push(extension(refreshedRuns, run));
+  const replacement = await extensionsOf(checkpoints, services.sources).at(0)?.(run);
+  if (replacement) return replacement;
+
   if (!container.closing) await services.phase("lifecycles", phases.lifecycles, container);
   if (!container.closing) await services.phase("started", phases.started, container);
   watchdog.ignoreTime(); // A runner may be a job that takes hours.
   if (!container.closing) await services.phase("runners", phases.runners, container);
   if (!container.closing) await services.phase("ready", phases.ready, container, graph);
-  return container.context;
 }
 
 /** One run from start to finish: the phases, raced against whatever may call them off. */

@@ -8,9 +8,13 @@ export function describeStep(step: Step, container: Container | undefined): stri
   return neededBy ? `${pathOf(step)} (needed by ${chainOf(neededBy)})` : pathOf(step);
 }
 
-/** The bean whose making a step is part of. */
+/** The step of the bean whose making a step is part of. */
+export function beanStepAround(step: Step | undefined): Step | undefined {
+  return !step || step.tags.kind === "bean" ? step : beanStepAround(step.parent);
+}
+
+/** That bean, unless it has been taken out with its lazy module. */
 export function beanAround(step: Step | undefined, container: Container | undefined): BeanNode | undefined {
-  if (!step) return undefined;
-  if (step.tags.kind !== "bean") return beanAround(step.parent, container);
-  return container?.registry.list().find(({ name }) => name === step.name);
+  const beanName = beanStepAround(step)?.name;
+  return container?.registry.list().find(({ name }) => name === beanName);
 }

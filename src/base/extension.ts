@@ -21,16 +21,21 @@ export interface Carried<T> {
   readonly value: T;
 }
 
-interface AnyCarried {
+export interface AnyCarried {
   readonly point: { readonly kind: string };
   readonly value: unknown;
 }
 
+/** A source, or a part of one, that may have code with it. */
+export interface Carrier {
+  /** @internal */
+  readonly "~carries"?: AnyCarried;
+}
+
 /** A source that brings one value, usually a callback, to an extension point. */
-export interface Extension<T = unknown> extends Source, Ordered {
+export interface Extension<T = unknown> extends Source, Ordered, Carrier {
   readonly value: T;
   readonly mayComeLate?: boolean;
-  readonly "~carries"?: AnyCarried;
 }
 
 /** Makes the source that plugs `value` into a point. */
@@ -49,7 +54,7 @@ export function extensionsOf<T>(point: ExtensionPoint<T>, sources: readonly Sour
 }
 
 /** What any of `sources` carries to a point. */
-export function carriedTo<T>(point: ExtensionPoint<T>, sources: readonly Partial<Extension>[]): T | undefined {
+export function carriedTo<T>(point: ExtensionPoint<T>, sources: readonly (Partial<Source> & Carrier)[]): T | undefined {
   const carrier = sources.find((source) => source["~carries"]?.point.kind === point.kind);
   return carrier?.["~carries"]?.value as T | undefined;
 }

@@ -2,7 +2,7 @@ import { fail } from "./errors.ts";
 
 /**
  * One inert part of an application: a bean, a listener, a configuration. Members that start with `~` are Vernal's own.
- * They are plain strings, not symbols or classes, so that two installed copies of a version understand each other.
+ * They are plain strings, not symbols or classes, so that two installed copies of a release understand each other.
  */
 export interface Source {
   /** @internal */

@@ -3,14 +3,21 @@
 import { bootstrapInitializers } from "../application/callbacks.ts";
 import { quote, VernalError } from "../base/errors.ts";
 import { extension } from "../base/extension.ts";
+import { reachable } from "../base/reachable.ts";
 import type { Source, Sources } from "../base/source.ts";
+import { isGroup } from "../conditions/group.ts";
+import type { Conditional } from "../context/condition.ts";
 import { isDefinition, isProviderOf } from "../context/definition.ts";
 import { FETCH_HANDLER } from "../server/listener.ts";
 import { sourcesIn } from "./lists.ts";
 
-/** The error for the first of these sources that is from an older copy, and cannot be run. */
+/** Besides plain beans, the kinds of source that are as they were. */
+const UNCHANGED = ["logSink", "exitCodeGenerator"];
+
+/** The error for the first source, among these or in their configurations, that is from an older copy and cannot run. */
 export function olderCopyError(sources: Sources): VernalError | undefined {
-  const source = sourcesIn(sources).find(isOutdated);
+  const all = reachable(sourcesIn(sources), (source) => isGroup(source) ? sourcesIn(source.sources) : []);
+  const source = [...all].find(isOutdated);
   if (!source) return undefined;
   const title = "name" in source ? quote(`${source.name}`) : `One ${source["~kind"]}`;
   return new VernalError("invalid-source", `${title} was made by an older copy of Vernal`, {
@@ -25,8 +32,10 @@ export function olderCopyGuard(sources: Sources): Sources {
 }
 
 function isOutdated(source: Source): boolean {
-  if (source["~kind"] === "configuration") return !("~decider" in source);
-  if (!isDefinition(source)) return "value" in source && !("~carries" in source);
+  const { when } = source as Conditional;
+  if (when && "~decide" in when) return true;
+  if (isGroup(source) || "value" in source) return !("~carries" in source) && !UNCHANGED.includes(source["~kind"]);
+  if (!isDefinition(source)) return false;
   const web = source["~brings"]?.filter(isDefinition).find(({ name }) => name === "vernal.web");
-  return (!!source.when && !source.when["~decider"]) || (!!web && !isProviderOf(FETCH_HANDLER, web));
+  return !!web && !isProviderOf(FETCH_HANDLER, web);
 }

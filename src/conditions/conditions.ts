@@ -8,7 +8,7 @@ import type { WebType } from "../environment/deployment.ts";
 import { acceptedProfiles } from "../environment/environment.ts";
 import { matchesProfiles } from "../environment/profiles.ts";
 import type { Runtime } from "../host/runtime.ts";
-import { decider } from "./decide.ts";
+import { DECIDER } from "./decide.ts";
 
 /**
  * Makes a condition of your own.
@@ -23,7 +23,7 @@ import { decider } from "./decide.ts";
 export function condition(name: string, test: (context: ConditionContext) => Awaitable<boolean | Outcome>): Condition {
   return {
     name,
-    "~decider": decider(),
+    "~carries": DECIDER,
     async test(context) {
       const answer = await test(context);
       return typeof answer === "object" ? answer : { matched: !!answer, message: `it is ${!!answer}` };

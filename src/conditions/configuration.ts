@@ -2,7 +2,7 @@ import type { Awaitable } from "../base/async.ts";
 import { extension } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import type { ConditionContext } from "../context/condition.ts";
-import { decider } from "./decide.ts";
+import { DECIDER } from "./decide.ts";
 import {
   autoConfigurationFilters,
   type AutoConfigurationOptions,
@@ -48,7 +48,7 @@ export function autoConfiguration(options: AutoConfigurationOptions): Source {
 }
 
 function group(options: AutoConfigurationOptions, isAutomatic: boolean): Group {
-  return { ...options, isAutomatic, "~kind": "configuration", "~decider": decider() };
+  return { ...options, isAutomatic, "~kind": "configuration", "~carries": DECIDER };
 }
 
 /**

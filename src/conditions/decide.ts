@@ -1,21 +1,20 @@
 import { fail, quote } from "../base/errors.ts";
-import { extension } from "../base/extension.ts";
+import type { Carried } from "../base/extension.ts";
 import { byOrder, type Source } from "../base/source.ts";
 import type { Decision } from "../context/condition.ts";
 import type { Container } from "../context/container.ts";
 import { isDefinition } from "../context/definition.ts";
+import { warnOfLateListeners } from "../context/late-listeners.ts";
 import type { Module, Undecided } from "../context/module.ts";
-import { deciders } from "../context/refresh.ts";
+import { deciders, type Settle } from "../context/refresh.ts";
 import { toBoolean } from "../environment/binding/conversion.ts";
 import type { Step } from "../startup/timeline.ts";
 import { evaluate } from "./evaluate.ts";
 import { type Group, isAutoConfiguration } from "./group.ts";
 import { conditionReport } from "./report.ts";
 
-/** What a condition or a configuration brings along to be decided by. */
-export function decider(): Source {
-  return extension(deciders, decide);
-}
+/** What a condition or a configuration carries along to be decided by. */
+export const DECIDER: Carried<Settle> = { point: deciders, value: decide };
 
 /** Evaluates what is waiting in a module: the application's own first, then the auto-configurations in their order. */
 async function decide(container: Container, module: Module, step: Step): Promise<void> {
@@ -39,7 +38,9 @@ async function apply(container: Container, item: Undecided, step: Step): Promise
   if (!decision.matched) return;
   if (isDefinition(source)) return container.registry.addDecided(source, item);
   const listing = module.listing(`the configuration ${quote(source.name)}`, isAutomatic || isAutoConfiguration(source));
-  container.add(await decision.members(), listing);
+  const members = await decision.members();
+  warnOfLateListeners(container, members, listing.from);
+  container.add(members, listing);
 }
 
 /** A source is decided once for the application, however many modules have it. */

@@ -1,4 +1,5 @@
 import type { Awaitable } from "../base/async.ts";
+import type { AnyCarried } from "../base/extension.ts";
 import type { Source } from "../base/source.ts";
 import type { Deployment } from "../environment/deployment.ts";
 import type { Target } from "./needs.ts";
@@ -24,7 +25,7 @@ export interface Condition {
   /** Evaluates it. */
   test(context: ConditionContext): Awaitable<Outcome>;
   /** @internal The code that evaluates conditions. It comes with them, so an application with none does not carry it. */
-  readonly "~decider": Source;
+  readonly "~carries": AnyCarried;
 }
 
 /** A bean with a condition, or a configuration. */
@@ -32,7 +33,7 @@ export interface Conditional extends Source {
   readonly name: string;
   readonly when?: Condition;
   /** Set on a configuration, which has to be decided even if it has no condition. */
-  readonly "~decider"?: Source;
+  readonly "~carries"?: AnyCarried;
 }
 
 /** Why a bean or a configuration was applied or left out. */

@@ -37,8 +37,6 @@ export class Container {
   state: "loading" | "refreshing" | "running" = "loading";
   /** Set from the first call of `close`. */
   closing: Promise<void> | undefined;
-  /** Whether a checkpoint on demand is under way. */
-  isPaused = false;
   /** The context that takes this one's place, when a restore has to start the application anew. */
   successor: Promise<Context> | undefined;
   readonly #parent: Container | undefined;
@@ -119,16 +117,17 @@ export class Container {
   }
 
   async #close(): Promise<void> {
-    const { surroundings, surroundings: { settings, timeline } } = this;
+    const { surroundings } = this;
     for (const child of [...this.#children].reverse()) await child.close();
     if (this.state === "running") {
       const invoke: Invoke = (call) => surroundings.attempt("A listener of the shutdown", call);
       await this.emit({ type: "readiness", state: "refusing-traffic" }, invoke);
-      if (settings.shutdownDelay && timeline.isReady) await sleep(settings.shutdownDelay);
+      const { settings: { shutdownDelay }, timeline } = surroundings;
+      if (shutdownDelay && timeline.isReady) await sleep(shutdownDelay);
       await this.emit({ type: "closed", context: this.context }, invoke);
     }
     await this.drain();
-    await this.scope.close(settings.rollbackTimeout);
+    await this.scope.close(surroundings.settings.rollbackTimeout);
     await surroundings.release();
     if (this.#parent) this.#parent.#children.delete(this);
   }

@@ -9,6 +9,7 @@ import type { Container } from "./container.ts";
 import { isProviderOf, type LazyModule, tokensOf } from "./definition.ts";
 import { listedBy } from "./exported.ts";
 import { closedError } from "./instance.ts";
+import { warnOfLateListeners } from "./late-listeners.ts";
 import { Module } from "./module.ts";
 import { targetOf, type Token } from "./needs.ts";
 import type { BeanNode } from "./node.ts";
@@ -59,6 +60,7 @@ export async function registerModule(
     fail("invalid-source", `The load function of ${lazy.origin} gave no module`, 'Write it as () => import("...").');
   }
   for (const source of listedBy(exports)) module.exports.add(source);
+  warnOfLateListeners(container, module.exports, lazy.origin);
   container.add([...module.exports], module.listing(lazy.origin));
   await settleDefinitions(container, module, step);
   return linkModule(container, module, step);

@@ -212,7 +212,7 @@ function hasUnstartedNeed(instance: Instance): boolean {
 }
 
 function inStopOrder(running: ReadonlySet<Lifecycle>): Lifecycle[] {
-  const instances = dependentsFirst([...running].map(({ instance }) => instance));
+  const instances = dependentsFirst(new Set([...running].map(({ instance }) => instance)));
   return instances.flatMap(({ hooks }) => hooks!.lifecycles.filter((each) => running.has(each)).reverse())
     .sort((a, b) => b.phase - a.phase);
 }

@@ -68,7 +68,10 @@ export function definitionProcessor(
   }, options);
 }
 
-/** Runs each processor that applies to a module, and after each the conditions of what it added. */
+/**
+ * Runs each processor that applies to a module, and after each the conditions of what it added. The application's own
+ * module then gets the last definitions, such as the server.
+ */
 async function runProcessors(container: Container, module: Module, step: Step): Promise<void> {
   const { root, surroundings: { sources } } = container;
   const following = extensionsOf(definitionProcessors, sources).filter(({ followsLazyModules }) => followsLazyModules);
@@ -77,7 +80,8 @@ async function runProcessors(container: Container, module: Module, step: Step): 
     await processor.process(container, module, step);
     await decideConditions(container, module, step);
   }
-  if (module === root) { for (const add of extensionsOf(lastDefinitions, sources)) add(container); }
+  if (module !== root) return;
+  for (const add of extensionsOf(lastDefinitions, sources)) add(container);
 }
 
 /** A processor sees the definitions of the module that it came in. Those that are in use are past changing. */

@@ -1,7 +1,7 @@
 // From a module's sources to its beans. The application's own sources and each lazy module go through the same steps.
 import { sleep } from "../base/async.ts";
 import { isVernalError, quote } from "../base/errors.ts";
-import { carriedTo, type ExtensionPoint, extensionsOf } from "../base/extension.ts";
+import { carriedTo, type ExtensionPoint } from "../base/extension.ts";
 import { invalidSettings } from "../environment/binding/read.ts";
 import type { Step } from "../startup/timeline.ts";
 import type { Container } from "./container.ts";
@@ -32,7 +32,7 @@ export interface Graph {
   readonly linked: readonly BeanNode[];
 }
 
-/** Settles which beans a module has: its conditions, then the definition processors. */
+/** Settles which beans a module has: its conditions, then the definition processors and the last definitions. */
 export async function settleDefinitions(container: Container, module: Module, step: Step): Promise<void> {
   await decideConditions(container, module, step);
   await carriedTo(processorRunners, container.surroundings.sources)?.(container, module, step);
@@ -41,7 +41,7 @@ export async function settleDefinitions(container: Container, module: Module, st
 export function decideConditions(container: Container, module: Module, step: Step): Promise<void> | undefined {
   const source = module.undecided.at(0)?.source;
   if (!source) return undefined;
-  const decide = extensionsOf(deciders, [source["~decider"] ?? source.when!["~decider"]])[0];
+  const decide = carriedTo(deciders, [source.when ?? source])!;
   return step.measure("conditions", (step) => decide(container, module, step));
 }
 
@@ -87,7 +87,7 @@ export async function bindSettings(container: Container, nodes: readonly BeanNod
     try {
       await container.scope.obtain(node).whenReady();
     } catch (error) {
-      if (!isVernalError(error)) throw error;
+      if (!isVernalError(error) || container.closing) throw error;
       errors.push(error);
     }
   }

@@ -28,7 +28,7 @@ function wrappingOf(sources: readonly Source[]): Wrapping {
   const processors = extensionsOf(beanProcessors, sources);
   return {
     intercepted: (definition) => intercepted(definition, interceptors),
-    process: (instance) => process(instance, processors),
+    process: (instance) => applyProcessors(instance, processors),
   };
 }
 
@@ -46,12 +46,12 @@ function intercepted(definition: Definition, interceptors: readonly CreateInterc
   };
 }
 
-function process(instance: Instance, [first, ...rest]: readonly BeanProcessor[]): Awaitable<void> {
+function applyProcessors(instance: Instance, [first, ...rest]: readonly BeanProcessor[]): Awaitable<void> {
   if (!first) return;
   const result = first(instance.value, instance.node.definition);
   const proceed = (replacement: unknown) => {
     instance.value = replacement ?? instance.value;
-    return process(instance, rest);
+    return applyProcessors(instance, rest);
   };
   // The bean itself is not awaited, even if it has a `then`.
   return result === instance.value ? proceed(result) : after(result, proceed);

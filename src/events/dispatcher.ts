@@ -14,6 +14,7 @@ export interface Subscription extends Ordered {
   handle(event: AnyEvent): unknown;
 }
 
+/** Make its sources with `listener()`, which has them carry the code that subscribes them. That lives on a higher floor. */
 export const listeners: ExtensionPoint<Subscription> = { kind: "listener", mayComeLate: true };
 
 /** Makes one call to a listener: to time it, say, or to keep its failure from the next one. */

@@ -1,4 +1,4 @@
-import type { Extension } from "../../base/extension.ts";
+import type { Carrier } from "../../base/extension.ts";
 import type { Container } from "../../context/container.ts";
 import type { Context } from "../../context/context.ts";
 import type { Definition } from "../../context/definition.ts";
@@ -122,7 +122,7 @@ export async function probe(
     });
   };
   // A bundle has the code that calls bean processors only if it has one of its own, so `track` comes with a stand-in.
-  const wrap = (sources: readonly Partial<Extension>[]): Wrapping => {
+  const wrap = (sources: readonly Carrier[]): Wrapping => {
     const carried = sources.map((source) => source["~carries"]);
     const real = carried.find((each) => each?.point.kind === "wrapping" && each.value !== wrap)?.value;
     if (real) return (real as typeof wrap)(sources);

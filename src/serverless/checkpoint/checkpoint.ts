@@ -39,7 +39,7 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
   const container = containerOf(context);
   const { scope, availability: { readiness } } = container;
   const [run] = extensionsOf(refreshedRuns, container.surroundings.sources);
-  if (!run || container.closing || container.isPaused || !scope.lifecycles.isRunning) {
+  if (!run || container.closing || run.isPaused || !scope.lifecycles.isRunning) {
     const problem = "Cannot take a checkpoint: the application is starting, closing, or in the middle of another";
     fail("checkpoint-failed", problem, "Take it while the application is running.");
   }
@@ -53,7 +53,7 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
     await take();
     wasTaken = true;
   };
-  container.isPaused = true;
+  run.isPaused = true;
   try {
     await container.emit({ type: "readiness", state: "refusing-traffic" });
     await container.drain();
@@ -66,7 +66,7 @@ export async function checkpoint(context: Context, take: () => unknown): Promise
     await (wasTaken ? context.close() : resume());
     throw error;
   } finally {
-    container.isPaused = false;
+    run.isPaused = false;
     watchdog.ignoreTime();
   }
   services.timeline.markStarted();
