@@ -1,6 +1,6 @@
 import { fail, quote } from "../base/errors.ts";
 import type { Carried } from "../base/extension.ts";
-import { byOrder, type Source } from "../base/source.ts";
+import { byOrder } from "../base/source.ts";
 import type { Decision } from "../context/condition.ts";
 import type { Container } from "../context/container.ts";
 import { isDefinition } from "../context/definition.ts";
