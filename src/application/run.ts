@@ -18,7 +18,7 @@ export interface Application {
   main(overrides?: ApplicationOptions): Promise<Context>;
 }
 
-/** A run whose singletons exist: all that a checkpoint needs to pause it, and a restore to bring it up to date. */
+/** A run from its refresh on: all that a checkpoint needs to pause it, and a restore to bring it up to date. */
 export interface Refreshed {
   readonly services: Services;
   readonly watchdog: Watchdog;
