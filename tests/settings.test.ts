@@ -213,6 +213,8 @@ test("limits hold however they are approached", async () => {
   };
   const environment = await environmentOf({ files });
   assert.throws(() => environment.get("deep"), /100 for placeholder nesting/);
+  const unused = await environmentOf({ defaults: { a: "1", b: `\${a:${"${".repeat(200)}c${"}".repeat(201)}` } });
+  assert.throws(() => unused.get("b"), /100 for placeholder nesting/);
   assert.throws(() => environment.bind("x", v.array(v.string())), /100000 for a list index/);
   const lists = [
     ["yaml", `x:\n${"- a\n".repeat(100_002)}`],

@@ -48,7 +48,7 @@ function expanded(sources: readonly PropertySource[], property: Property): Resol
     checkLimits(depth, count, scanned / 2);
     let result = "";
     let from = 0;
-    for (const { open, close } of placeholdersIn(text, (found) => checkLimits(depth, found))) {
+    for (const { open, close } of placeholdersIn(text, checkLimits)) {
       result += text[open - 1] === "\\"
         ? text.slice(from, open - 1) + text.slice(open, close + 1)
         : text.slice(from, open) + replace(text.slice(open + 2, close), depth + 1);
@@ -123,10 +123,12 @@ interface Span {
   /** The offsets of the `$` and of the closing brace. */
   readonly open: number;
   readonly close: number;
+  /** How deep placeholders nest in it, itself included. */
+  readonly depth: number;
 }
 
 /** The outermost placeholders, in order and in one pass. `check` can stop the pass as soon as there are too many. */
-function placeholdersIn(text: string, check?: (count: number) => void): Span[] {
+function placeholdersIn(text: string, check?: (depth: number, count: number) => void): Span[] {
   const spans: Span[] = [];
   const braces: number[] = [];
   for (let index = 0; index < text.length; index++) {
@@ -134,9 +136,10 @@ function placeholdersIn(text: string, check?: (count: number) => void): Span[] {
     if (text[index] !== "}" || !braces.length) continue;
     const open = braces.pop()! - 1;
     if (text[open] !== "$") continue;
-    while (spans.length && spans.at(-1)!.open > open) spans.pop();
-    spans.push({ open, close: index });
-    check?.(spans.length);
+    let depth = 1;
+    while (spans.length && spans.at(-1)!.open > open) depth = Math.max(depth, spans.pop()!.depth + 1);
+    spans.push({ open, close: index, depth });
+    check?.(depth, spans.length);
   }
   return spans;
 }
