@@ -129,10 +129,11 @@ test("on Node 20 with Hono 4 the library serves, with a starter that has its own
   write(join(cwd, "node_modules/starter"), {
     "package.json": { type: "module", main: "index.js" },
     "index.js":
-      `import * as v from "valibot"; import * as vernal from "vernal"; import { lazyRoutes, perRequest } from "vernal/web";
-      const word = perRequest(vernal.bean({ name: "word", scope: "request", create: () => "own" }));
+      `import * as v from "valibot"; import * as vernal from "vernal"; import { lazyRoutes, perRequest, routes } from "vernal/web";
+      const word = perRequest(vernal.bean({ name: "word", scope: "request", create: () => "late" }));
       const wait = vernal.token("wait"), needs = { config: vernal.settings("starter", v.object({ wait: vernal.duration() })), context: vernal.builtIns.context };
-      export const starter = [lazyRoutes({ name: "own", path: "/own", needs: { word }, mount: (app, { word }) => app.get("/", async (c) => c.text(await word(c))) }), vernal.autoConfiguration({ name: "starter", when: vernal.onMissingBean(wait),
+      export const starter = [routes({ name: "own", mount: (app) => app.get("/own", (c) => c.text("own")) }),
+        lazyRoutes({ name: "late", path: "/late", needs: { word }, mount: (app, { word }) => app.get("/", async (c) => c.text(await word(c))) }), vernal.autoConfiguration({ name: "starter", when: vernal.onMissingBean(wait),
         sources: vernal.bean({ name: "wait", provides: wait, needs, create: ({ config, context }) => context.publish({ type: "hello" }).then(() => config.wait) }) })];`,
   });
   const node = join(cwd, "node_modules/.bin/node");
@@ -140,6 +141,7 @@ test("on Node 20 with Hono 4 the library serves, with a starter that has its own
   const url = await server.url();
   assert.match(await (await fetch(url)).text(), /^\["v20\.[\d.]+",2000,\["hello"]]$/);
   assert.equal(await (await fetch(`${url}/own`)).text(), "own");
+  assert.equal(await (await fetch(`${url}/late`)).text(), "late");
   const { code, stderr } = await launch(node, ["node_modules/vernal/dist/src/cli/bin.js", "build"], { cwd }).done;
   assert.ok(code === 1 && /needs Deno, Bun, or Node 22.18 or later/.test(stderr), stderr);
 });
