@@ -31,3 +31,9 @@ test("a plain bean and a log sink from an older copy work", async () => {
   await using context = await start({ sources: [older, user, { "~kind": "logSink", value() {} }] });
   assert.equal(context.get(user), 2);
 });
+
+test("a bean whose options have a value is not taken for an older extension", async () => {
+  const valued = bean({ name: "valued", value: "extra", create });
+  await using context = await start({ sources: valued });
+  assert.equal(context.get(valued), 1);
+});

@@ -34,8 +34,9 @@ export function olderCopyGuard(sources: Sources): Sources {
 function isOutdated(source: Source): boolean {
   const { when } = source as Conditional;
   if (when && "~decide" in when) return true;
-  if (isGroup(source) || "value" in source) return !("~carries" in source) && !UNCHANGED.includes(source["~kind"]);
-  if (!isDefinition(source)) return false;
-  const web = source["~brings"]?.filter(isDefinition).find(({ name }) => name === "vernal.web");
-  return !!web && !isProviderOf(FETCH_HANDLER, web);
+  if (isDefinition(source)) {
+    const web = source["~brings"]?.filter(isDefinition).find(({ name }) => name === "vernal.web");
+    return !!web && !isProviderOf(FETCH_HANDLER, web);
+  }
+  return (isGroup(source) || "value" in source) && !("~carries" in source) && !UNCHANGED.includes(source["~kind"]);
 }
