@@ -15,6 +15,6 @@ export function beanStepAround(step: Step | undefined): Step | undefined {
 
 /** That bean, unless it has been taken out with its lazy module. */
 export function beanAround(step: Step | undefined, container: Container | undefined): BeanNode | undefined {
-  const beanName = beanStepAround(step)?.name;
-  return container?.registry.list().find(({ name }) => name === beanName);
+  const beanStep = beanStepAround(step);
+  return beanStep && container?.registry.list().find(({ name }) => name === beanStep.name);
 }

@@ -89,7 +89,7 @@ export class Child {
 
   /** Waits until it prints something, or for at most this long. */
   async nextOutput(milliseconds: number): Promise<void> {
-    await within(milliseconds, new Promise<void>((resolve) => this.#onOutput = resolve), () => {});
+    await within(milliseconds, new Promise<void>((resolve) => this.#onOutput = resolve));
   }
 
   /** Requests a path on loopback, and resolves with the status once the whole body is in. */
@@ -145,7 +145,7 @@ export class Child {
   /** Lets it shut down, so that what it opened is closed, and kills it if it will not. */
   async stop(): Promise<void> {
     this.signal("SIGTERM");
-    await within<unknown>(2000, this.exited, () => this.signal("SIGKILL"));
+    await within(2000, this.exited, () => this.signal("SIGKILL"));
     running.delete(this);
   }
 }
